@@ -1,0 +1,24 @@
+format: jb-book
+root: chapters/introduction
+parts:
+  - caption: The day-ahead auction
+    numbered: 2
+    chapters:
+      - file: chapters/pool-auction
+      - file: chapters/commitment
+      - file: chapters/cascades
+      - file: chapters/head
+      - file: chapters/cases-a-to-d
+  - caption: Evidence
+    chapters:
+      - file: chapters/ledger
+      - file: chapters/equations
+      - file: chapters/bibliography
+  - caption: Reference
+    chapters:
+      - file: docs/case-format
+      - file: docs/command-line
+      - file: docs/api
+      - file: docs/architecture
+      - file: docs/writing-chapters
+      - file: docs/benchmarks

@@ -1,0 +1,3 @@
+from hydromkt.cli import main
+
+main()

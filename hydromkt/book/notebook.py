@@ -1,0 +1,51 @@
+"""What a chapter calls: to quote a number, read a printed table and report to the ledger."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hydromkt.book.ledger import PUBLISHED, Value, judge, load_figures
+from hydromkt.book.ledger_html import ledger_table
+from hydromkt.errors import suggest
+
+LEDGER_MIME = "application/vnd.hydromkt.ledger+json"
+
+
+def published_table(paper: str, name: str) -> pd.DataFrame:
+    """A table exactly as the paper prints it, misprints included."""
+    return pd.read_csv(PUBLISHED / paper / f"{name}.csv")
+
+
+def glue(**values: Any) -> None:
+    """Make values quotable in the chapter's prose, as {glue:text}`name:,.1f`."""
+    from myst_nb import glue as remember
+
+    for name, value in values.items():
+        remember(name, _plain(value), display=False)
+
+
+def report(values: Mapping[str, Any]) -> None:
+    """Send computed figures to the ledger, by id, and show their rows.
+
+    Give a number for a figure, a bool for a finding, and None for what cannot be computed.
+    """
+    from IPython.display import display
+
+    figures = load_figures()
+    plain: dict[str, Value] = {id: _plain(value) for id, value in values.items()}
+    by_chapter: dict[str, dict[str, Value]] = {}
+    for id, value in plain.items():
+        if id not in figures:
+            raise KeyError(f"No figure '{id}' is recorded. {suggest(id, figures)}")
+        if isinstance(value, float) and not np.isfinite(value):
+            raise ValueError(f"{id} was computed as {value}")
+        by_chapter.setdefault(figures[id].chapter, {})[id] = value
+    rows, _ = judge(figures, by_chapter, [figures[id] for id in plain])
+    text = rows[["id", "published", "computed", "verdict"]].to_string(index=False)
+    display({LEDGER_MIME: plain, "text/html": ledger_table(rows), "text/plain": text}, raw=True)
+
+
+def _plain(value: Any) -> Any:
+    return value.item() if isinstance(value, np.generic) else value

@@ -1,0 +1,106 @@
+"""Execute a chapter through papermill, unless nothing that decides its output has changed."""
+
+import hashlib
+import json
+import os
+import sys
+import tempfile
+from dataclasses import dataclass
+from importlib.metadata import distributions
+from pathlib import Path
+from time import perf_counter
+from typing import Any
+
+import jupytext
+import nbformat
+import papermill
+
+from hydromkt.paths import PACKAGE
+
+_KERNEL = "hydromkt"
+# Charts come out as bare specifications, which the book then draws with no network.
+_SET_UP = "import altair; altair.renderers.enable('mimetype');"
+
+
+@dataclass(frozen=True)
+class Execution:
+    notebook: Any  # the chapter as it reads now, with outputs
+    seconds: float | None  # None if an earlier run was reused
+    error: str | None = None
+
+
+def inputs_digest(root: Path) -> str:
+    """A hash of the library, the data and the versions of all installed packages."""
+    digest = hashlib.sha256()
+    data = root / "data"
+    for base, files in ((PACKAGE, PACKAGE.rglob("*.py")), (data, data.rglob("*"))):
+        for path in sorted(files):
+            if path.is_file() and "__pycache__" not in path.parts:
+                digest.update(f"{path.relative_to(base)}\0".encode() + path.read_bytes())
+    digest.update(str(sorted({(d.name, d.version) for d in distributions()})).encode())
+    return digest.hexdigest()
+
+
+def execute(chapter: Path, folder: Path, digest: str, full: bool) -> Execution:
+    """Changes the process's environment and folder, so call it in a process of its own."""
+    notebook = jupytext.read(chapter, fmt="md:myst")
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    takes_parameters = any("parameters" in cell.metadata.get("tags", []) for cell in cells)
+    parameters = {"full": True} if full and takes_parameters else {}
+    key = [digest, parameters, [(cell.source, cell.metadata.get("tags")) for cell in cells]]
+    key_digest = hashlib.sha256(json.dumps(key).encode()).hexdigest()
+
+    stored, seconds = folder.resolve() / f"{chapter.stem}.ipynb", None
+    done = _reusable(stored, key_digest)
+    if done is None:
+        began = perf_counter()
+        try:
+            done = _run(notebook, stored, parameters)
+        except papermill.PapermillExecutionError as error:
+            what = f"{error.ename}: {error.evalue}\n  in the cell\n{error.source}\n  see {stored}"
+            return Execution(notebook, perf_counter() - began, what)
+        except RuntimeError as error:  # the kernel died
+            return Execution(notebook, perf_counter() - began, str(error))
+        done.metadata["hydromkt_key"] = key_digest
+        nbformat.write(done, stored)
+        seconds = perf_counter() - began
+
+    added = {"injected-parameters", "injected-set-up"}
+    ran = [c for c in done.cells if c.cell_type == "code" and not added & {*c.metadata.tags}]
+    for number, (cell, result) in enumerate(zip(cells, ran, strict=True), 1):
+        cell.outputs, cell.execution_count = result.outputs, number
+    notebook.metadata["language_info"] = done.metadata["language_info"]
+    return Execution(notebook, seconds)
+
+
+def _reusable(stored: Path, key: str) -> Any:
+    try:
+        notebook = nbformat.read(stored, as_version=4)
+    except (OSError, ValueError):
+        return None
+    return notebook if notebook.metadata.get("hydromkt_key") == key else None
+
+
+def _run(notebook: Any, stored: Path, parameters: dict[str, Any]) -> Any:
+    set_up = nbformat.v4.new_code_cell(_SET_UP, metadata={"tags": ["injected-set-up"]})
+    copy = nbformat.v4.new_notebook(cells=[set_up, *notebook.cells], metadata=notebook.metadata)
+    stored.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as name:
+        scratch = Path(name)
+        # A kernel of our own, since the user's "python3" may belong to another environment.
+        spec = scratch / "kernels" / _KERNEL / "kernel.json"
+        spec.parent.mkdir(parents=True)
+        argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        argv.append("--IPKernelApp.log_level=ERROR")
+        spec.write_text(json.dumps({"argv": argv, "display_name": _KERNEL, "language": "python"}))
+        os.environ.update(JUPYTER_PATH=name, HYDROMKT_QUIET="1")
+        nbformat.write(copy, scratch / "chapter.ipynb")
+        return papermill.execute_notebook(
+            scratch / "chapter.ipynb",
+            stored,
+            parameters=parameters,
+            kernel_name=_KERNEL,
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            cwd=scratch,
+        )

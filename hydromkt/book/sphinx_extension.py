@@ -1,0 +1,86 @@
+"""Sphinx additions: real source beside the maths, citations of equations, and offline charts."""
+
+import inspect
+import pkgutil
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import vl_convert
+from docutils import nodes
+from docutils.parsers.rst import Directive
+
+from hydromkt.book.equation_index import label, parse_citation
+from hydromkt.equations import PAPERS
+from hydromkt.paths import PACKAGE
+
+STATIC = Path(__file__).parent / "static"
+
+
+class Source(Directive):
+    """Show a function or class of the library: `{source} formulations.offers.define_power`."""
+
+    required_arguments = 1
+
+    def run(self) -> list[Any]:
+        try:
+            target = pkgutil.resolve_name(f"hydromkt.{self.arguments[0]}")
+        except (ImportError, AttributeError) as error:
+            raise self.error(f"no such code: {error}") from None
+        target = getattr(target, "func", None) or getattr(target, "fget", target)  # a property
+        code = textwrap.dedent(inspect.getsource(target))
+        path = Path(inspect.getfile(target)).resolve().relative_to(PACKAGE.parent).as_posix()
+        block = nodes.literal_block(code, code, language="python")
+        caption = nodes.paragraph("", "", nodes.literal(path, path), classes=["source-path"])
+        return [nodes.container("", caption, block, classes=["library-source"])]
+
+
+class Diagram(Directive):
+    """Inline an SVG file from `chapters/figures`, so that `currentColor` follows the theme."""
+
+    required_arguments = 1
+    has_content = True
+
+    def run(self) -> list[Any]:
+        folder = Path(self.state.document.settings.env.srcdir) / "chapters" / "figures"
+        svg = (folder / f"{self.arguments[0]}.svg").read_text(encoding="utf-8")
+        caption = nodes.container(classes=["diagram-caption"])
+        self.state.nested_parse(self.content, self.content_offset, caption)
+        return [
+            nodes.container("", nodes.raw("", svg, format="html"), caption, classes=["diagram"])
+        ]
+
+
+def paper_role(name: str, raw: str, text: str, line: int, inliner: Any, **_: Any) -> Any:
+    """{paper}`pereira 13-14` reads 'Pereira et al. (13)–(14)', and feeds the equation index."""
+    try:
+        paper, spans = parse_citation(text)
+    except ValueError as error:
+        return [], [inliner.reporter.error(str(error), line=line)]
+    words = f"{PAPERS[paper].authors} {', '.join(map(label, spans))}"
+    return [nodes.inline(raw, words, classes=["paper-equation"])], []
+
+
+def _write_scripts(app: Any) -> None:
+    app.config.html_static_path.append(str(STATIC))
+    target = Path(app.outdir) / "_static" / "vega-bundle.js"
+    target.parent.mkdir(parents=True, exist_ok=True)
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub is wrong
+    # In a scope of its own, or its `_` clashes with Sphinx's.
+    target.write_text(f"(function () {{\n{bundle}\n}})();", "utf-8")
+
+
+def _add_chart_scripts(app: Any, page: str, template: str, context: Any, tree: Any) -> None:
+    if 'class="chart"' in context.get("body", ""):
+        app.add_js_file("vega-bundle.js", loading_method="defer")
+        app.add_js_file("charts.js", loading_method="defer")
+
+
+def setup(app: Any) -> dict[str, bool]:
+    app.add_directive("source", Source)
+    app.add_directive("diagram", Diagram)
+    app.add_role("paper", paper_role)
+    app.add_css_file("book.css")
+    app.connect("builder-inited", _write_scripts)
+    app.connect("html-page-context", _add_chart_scripts)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

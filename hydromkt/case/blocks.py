@@ -1,0 +1,35 @@
+"""Spread rows with a blank period over the horizon."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+Series = dict[int, float]
+
+
+def rows_by_period(rows: Iterable[Any], who: str, count: int) -> dict[str, dict[int, list[Any]]]:
+    """Each participant's blocks in each period, in order, leaving out empty ones."""
+    given: dict[str, dict[int | None, dict[int, Any]]] = defaultdict(lambda: defaultdict(dict))
+    for row in rows:
+        given[getattr(row, who)][row.period][row.block] = row
+
+    def curve(blocks: dict[int, Any]) -> list[Any]:
+        return [blocks[b] for b in sorted(blocks) if blocks[b].quantity_mw > 0]
+
+    curves = {}
+    for name, periods in given.items():
+        standing = periods.get(None, {})
+        usual = curve(standing)
+        curves[name] = {
+            t: curve(standing | periods[t]) if t in periods else usual for t in range(1, count + 1)
+        }
+    return curves
+
+
+def series_by_period(rows: Iterable[Any], who: str, value: str, count: int) -> dict[str, Series]:
+    """Each name's value in each period for which it has one."""
+    series: dict[str, Series] = defaultdict(dict)
+    for row in sorted(rows, key=lambda row: row.period or 0):
+        periods = range(1, count + 1) if row.period is None else [row.period]
+        series[getattr(row, who)].update(dict.fromkeys(periods, getattr(row, value)))
+    return dict(series)

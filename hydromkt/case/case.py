@@ -1,0 +1,97 @@
+"""The `Case`: a power system and its market, as tidy tables plus options."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from hydromkt.case.checks import cross_check
+from hydromkt.case.options import Options
+from hydromkt.case.tables import TABLES
+from hydromkt.case.typed import RawTable, TypedTable
+from hydromkt.errors import CaseError, Problem, suggest
+
+
+class Case:
+    """A system to solve. Each table is an attribute holding a DataFrame: `case.offers`.
+
+    Give tables by name, as DataFrames or anything that `DataFrame` accepts. `periods` may also be
+    a number of one-hour periods or a list of lengths in hours; the default is one hour.
+    Raises `CaseError`, listing every fault. Tables may be edited in place: `solve` checks again.
+    """
+
+    def __init__(
+        self,
+        name: str = "case",
+        *,
+        description: str = "",
+        options: Mapping[str, Any] | Options | None = None,
+        **tables: Any,
+    ) -> None:
+        self.name, self.description = name, description
+        self.options = options if isinstance(options, Options) else Options().updated(options or {})
+        tables["periods"] = _as_periods(tables.get("periods", 1))
+        self._typed = _validated(tables, self.options)
+        for table, typed in self._typed.items():
+            setattr(self, table, typed.frame())
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The tables that have rows, by name."""
+        return {name: getattr(self, name) for name in TABLES if len(getattr(self, name))}
+
+    def with_tables(self, **tables: Any) -> "Case":
+        """A checked copy in which these tables are replaced. `None` empties a table."""
+        return Case(
+            self.name, description=self.description, options=self.options, **self.tables | tables
+        )
+
+    def with_options(self, **options: Any) -> "Case":
+        """A checked copy in which these options are changed."""
+        changed = self.options.updated(options)
+        return Case(self.name, description=self.description, options=changed, **self.tables)
+
+    def _rows(self, table: str) -> list[Any]:
+        """Typed rows with defaults filled in, as they were when the case was last checked."""
+        return self._typed[table].rows
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        raise AttributeError(f"A case has no table '{name}'. {suggest(name, TABLES)}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in TABLES and name not in ("name", "description", "options", "_typed"):
+            self.__getattr__(name)  # a misspelt table would otherwise be ignored
+        super().__setattr__(name, value)
+
+    def __repr__(self) -> str:
+        sizes = ", ".join(f"{len(frame)} {name}" for name, frame in self.tables.items())
+        return f"<Case {self.name!r}, {self.options.study}: {sizes}>"
+
+
+def _as_periods(periods: Any) -> Any:
+    if isinstance(periods, int):
+        return {"period": range(1, periods + 1)}
+    if isinstance(periods, list | tuple) and not any(isinstance(p, Mapping) for p in periods):
+        return {"period": range(1, len(periods) + 1), "hours": list(periods)}
+    return periods
+
+
+def _validated(tables: Mapping[str, Any], options: Options) -> dict[str, TypedTable]:
+    problems = [
+        Problem(f"table {name}", "unknown table", suggest(name, TABLES))
+        for name in tables
+        if name not in TABLES
+    ]
+    typed = {}
+    for name, table in TABLES.items():
+        data = tables.get(name)
+        raw = data if isinstance(data, RawTable) else RawTable.from_data(name, data)
+        typed[name] = TypedTable(table, raw)
+        problems += typed[name].problems
+    for checked in typed.values():
+        problems += checked.unknown_references(typed)
+    # Checks across rows and tables assume that every cell makes sense by itself.
+    problems = problems or cross_check(typed, options)
+    if problems:
+        raise CaseError(*problems)
+    return typed

@@ -1,0 +1,75 @@
+"""A case's options: which study, which families of equations, and how hard to solve."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from math import inf
+from typing import Any
+
+from hydromkt.case.cells import BadCell, parse_cell
+from hydromkt.case.schema import column, columns_of
+from hydromkt.errors import CaseError, Problem, suggest
+
+
+@dataclass(frozen=True)
+class Options:
+    study: str = column(
+        "`auction` maximises welfare; `dispatch` minimises cost",
+        "auction",
+        choices=("auction", "dispatch"),
+    )
+    first_block_is_minimum: bool = column(
+        "A unit that is on produces at least its first offer block", False
+    )
+    commitment: bool = column(
+        "Least outputs, must-run, status costs, minimum times and start-up limits", True
+    )
+    ramps: bool = column("Ramp limits of units", True)
+    minimum_times: bool = column("Minimum up and down times", True)
+    start_up_limits: bool = column("Limits on the number of starts", True)
+    hydraulics: bool = column(
+        "The river. When off, hydro units are limited by their offers alone", True
+    )
+    travel_times: bool = column("When off, releases arrive at once and none is in transit", True)
+    release_ramps: bool = column("Ramp limits on releases", True)
+    end_volumes: bool = column("Least volumes at the end", True)
+    head: str = column(
+        "How power follows head, for plants in `curves`",
+        "interpolation",
+        choices=("interpolation", "constant"),
+    )
+    formulation: str = column(
+        "`literal` is the papers' own form; `tight` has the same optimum and solves faster",
+        "tight",
+        choices=("tight", "literal"),
+    )
+    pricing: str = column(
+        "`fixed` re-solves with the commitment fixed; `relaxed` prices the linear relaxation",
+        "fixed",
+        choices=("fixed", "relaxed"),
+    )
+    gap: float = column("Relative gap at which the search stops", 1e-4, minimum=0, maximum=1)
+    time_limit: float = column("Seconds allowed for the search", inf, positive=True)
+    threads: int = column("Solver threads. 0 leaves it to the solver", 0, minimum=0, maximum=1024)
+
+    def updated(self, changes: Mapping[str, Any], source: str = "options") -> "Options":
+        """A copy with `changes`, which may be given as text. Raises `CaseError`."""
+        values, problems = asdict(self), []
+        for name, value in changes.items():
+            if name not in OPTIONS:
+                problems.append(Problem(source, f"unknown option '{name}'", suggest(name, OPTIONS)))
+                continue
+            try:
+                parsed = parse_cell(value, OPTIONS[name])
+                values[name] = OPTIONS[name].default if parsed is None else parsed
+            except BadCell as bad:
+                problems.append(Problem(source, f"option {name}: {bad.what}", bad.remedy))
+        if problems:
+            raise CaseError(*problems)
+        return Options(**values)
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        return {k: v for k, v in asdict(self).items() if v != OPTIONS[k].default}
+
+
+OPTIONS = columns_of(Options)

@@ -1,0 +1,90 @@
+"""Tables of the market: periods, units, offers, bids and fixed loads."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Any
+
+from hydromkt.case.schema import column, table
+
+
+def period_column() -> Any:
+    doc = "Blank means every period. A row that names a period replaces the blank one there"
+    return column(doc, None, refers_to=("periods",))
+
+
+@table("periods", "period")
+@dataclass(frozen=True, kw_only=True)
+class Period:
+    """The horizon, numbered from 1. Periods may differ in length."""
+
+    period: int = column("Number of the period", minimum=1)
+    hours: float = column("Length, Δ", 1.0, positive=True)
+
+
+@table("units", "unit")
+@dataclass(frozen=True, kw_only=True)
+class Unit:
+    """Everything that generates. A unit's capacity is the sum of its offer blocks."""
+
+    unit: str = column("Name")
+    kind: str = column("Technology", "thermal", choices=("thermal", "hydro", "renewable"))
+    owner: str | None = column("Company. Blank: the unit itself", None)
+    min_power_mw: float = column("Least output when on", 0.0, minimum=0)
+    must_run: bool = column("On in every period", False)
+    no_load_cost_per_h: float = column("Cost of each hour on, at any output", 0.0)
+    start_up_cost: float = column("Cost of each start, SB", 0.0, minimum=0)
+    shut_down_cost: float = column("Cost of each stop", 0.0, minimum=0)
+    ramp_up_mw_per_h: float = column("Fastest rise while on, RU", inf, minimum=0)
+    ramp_down_mw_per_h: float = column("Fastest fall while on, RD", inf, minimum=0)
+    start_up_ramp_mw_per_h: float = column(
+        "Fastest rise from zero, SU. The least output can always be reached", inf, minimum=0
+    )
+    shut_down_ramp_mw_per_h: float = column(
+        "Fastest fall to zero, SD. The least output can always be left", inf, minimum=0
+    )
+    min_up_h: float = column("Least time on after a start, UT", 0.0, minimum=0)
+    min_down_h: float = column("Least time off after a stop, DT", 0.0, minimum=0)
+    max_start_ups: int | None = column("Most starts over the horizon, Z", None, minimum=0)
+    initial_on: bool | None = column(
+        "On just before period 1. Blank: on if `initial_power_mw` is above 0", None
+    )
+    initial_state_h: float = column("Time already spent in that state", inf, minimum=0)
+    initial_power_mw: float | None = column(
+        "Output just before period 1. Blank for a unit that is on: no ramp into period 1",
+        None,
+        minimum=0,
+    )
+
+
+@table("offers", "unit", "period", "block")
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """Blocks of energy for sale. Prices must not fall from one block to the next."""
+
+    unit: str = column("Seller", refers_to=("units",))
+    period: int | None = period_column()
+    block: int = column("Place in the offer", 1, minimum=1)
+    quantity_mw: float = column("Size of the block", minimum=0)
+    price_per_mwh: float = column("Least price accepted")
+
+
+@table("bids", "consumer", "period", "block")
+@dataclass(frozen=True, kw_only=True)
+class Bid:
+    """Blocks of energy wanted at a price. Prices must not rise from one block to the next."""
+
+    consumer: str = column("Buyer")
+    period: int | None = period_column()
+    block: int = column("Place in the bid", 1, minimum=1)
+    quantity_mw: float = column("Size of the block", minimum=0)
+    price_per_mwh: float = column("Highest price paid")
+
+
+@table("loads", "load", "period")
+@dataclass(frozen=True, kw_only=True)
+class Load:
+    """Demand that must be met at any price. It adds no value to welfare."""
+
+    load: str = column("Name", "load")
+    period: int | None = period_column()
+    load_mw: float = column("Power drawn")

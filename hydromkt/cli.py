@@ -1,0 +1,136 @@
+"""The command line. Heavy imports wait until a command needs them."""
+
+import sys
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from hydromkt import __version__
+from hydromkt.errors import CaseError, Problem, SolveError
+
+FAILED, BAD_INPUT = 1, 2
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A shipped name or a path.")]
+Full = Annotated[bool, typer.Option("--full", help="Run the large cases too, to tight gaps.")]
+BuildFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write.")]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"hydromkt {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _about(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Hydrothermal electricity markets: solve cases, and check the book against the papers."""
+
+
+@app.command()
+def cases() -> None:
+    """List the shipped cases."""
+    from hydromkt.formats.dispatcher import shipped_cases
+    from hydromkt.formats.folder import read_settings
+
+    for name, folder in shipped_cases().items():
+        print(f"{name:<24}{read_settings(folder / 'case.toml').get('description', '')}")
+
+
+@app.command()
+def check(case: CaseArgument) -> None:
+    """Validate a case, listing every problem."""
+    from hydromkt.formats.dispatcher import load
+
+    loaded = load(case)
+    sizes = ", ".join(f"{name} {len(frame):,}" for name, frame in loaded.tables.items())
+    print(f"{loaded.name} is valid. Rows: {sizes}.")
+
+
+@app.command()
+def solve(
+    case: CaseArgument,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write results here.")] = None,
+    gap: Annotated[float | None, typer.Option(help="Relative gap: 0.001 is 0.1%.")] = None,
+    time_limit: Annotated[float | None, typer.Option(help="Seconds for the search.")] = None,
+    threads: Annotated[int | None, typer.Option(help="Solver threads.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change an option.")
+    ] = None,
+) -> None:
+    """Solve, price and audit a case. Ctrl-C keeps the best solution so far."""
+    from hydromkt.formats.dispatcher import load
+    from hydromkt.results.store import check_target
+    from hydromkt.solvers.progress import Printer, Progress
+    from hydromkt.studies.dispatcher import solve as solve_case
+
+    flags = {"gap": gap, "time_limit": time_limit, "threads": threads}
+    changes = _pairs(settings or []) | {k: v for k, v in flags.items() if v is not None}
+    loaded = load(case)
+    loaded.options = loaded.options.updated(changes, "command line")
+    if out is not None:
+        check_target(out)
+    result = solve_case(loaded, progress=Printer(after_s=0))
+    Printer(after_s=0)(Progress(result.seconds, result.objective, result.bound, result.gap))
+    print(result)
+    if out is not None:
+        result.save(out)
+        print(f"{'results':<12}{out}")
+    if not result.audit_passed:
+        raise typer.Exit(FAILED)
+
+
+@app.command()
+def reproduce(
+    chapters: Annotated[list[str] | None, typer.Argument(help="Names; all by default.")] = None,
+    full: Full = False,
+    out: BuildFolder = Path("_build"),
+) -> None:
+    """Run chapters and check their figures against the papers, into ledger.csv."""
+    _need_book_extra()
+    from hydromkt.book.reproduce import reproduce as run
+
+    if not run(chapters or [], out, full).as_expected:
+        raise typer.Exit(FAILED)
+
+
+@app.command()
+def book(full: Full = False, out: BuildFolder = Path("_build")) -> None:
+    """Run `reproduce`, then build the HTML book from those executions."""
+    _need_book_extra()
+    from hydromkt.book.build import build_html
+    from hydromkt.book.reproduce import reproduce as run
+
+    reproduction = run([], out, full)
+    if not reproduction.as_expected or not build_html(reproduction, out):
+        raise typer.Exit(FAILED)
+
+
+def _pairs(settings: list[str]) -> dict[str, Any]:
+    for setting in settings:
+        if "=" not in setting:
+            remedy = "Write --set KEY=VALUE, such as --set pricing=relaxed."
+            raise CaseError(Problem("command line", f"'{setting}' has no value", remedy))
+    return {key.strip(): value for key, _, value in (s.partition("=") for s in settings)}
+
+
+def _need_book_extra() -> None:
+    from importlib.util import find_spec
+
+    if not all(map(find_spec, ("papermill", "jupytext", "jupyter_book"))):
+        remedy = "Install hydromkt with its book extra: pip install '.[book]'."
+        raise CaseError(Problem("hydromkt", "the book's tools are not installed", remedy))
+
+
+def main() -> None:
+    try:
+        app(prog_name="hydromkt")
+    except (CaseError, SolveError) as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT if isinstance(error, CaseError) else FAILED)

@@ -1,0 +1,44 @@
+"""`load` and `save`: choose the format from the name or the path."""
+
+from os import PathLike
+from pathlib import Path
+
+from hydromkt.case.case import Case
+from hydromkt.errors import CaseError, Problem, suggest
+from hydromkt.formats.folder import read_folder, write_folder
+from hydromkt.formats.writing import staged
+from hydromkt.paths import CASES
+
+
+def shipped_cases() -> dict[str, Path]:
+    return {path.parent.name: path.parent for path in sorted(CASES.glob("*/case.toml"))}
+
+
+def load(source: str | PathLike[str]) -> Case:
+    """Read and check a case, given a shipped name or a path. Raises `CaseError`.
+
+    A case folder in the working directory wins over a shipped case of the same name.
+    """
+    path, shipped = Path(source).expanduser(), shipped_cases()
+    if path.name == "case.toml":
+        path = path.parent
+    if (path / "case.toml").is_file():
+        return read_folder(path)
+    if str(source) in shipped:
+        return read_folder(shipped[str(source)])
+    if path.is_dir():
+        remedy = "Add one, with the line format_version = 1."
+        raise CaseError(Problem(str(path), "the folder has no case.toml", remedy))
+    if path.exists():
+        raise CaseError(Problem(str(path), "this kind of file is no case", "Give a case folder."))
+    raise CaseError(Problem(str(source), "no such path or shipped case", suggest(source, shipped)))
+
+
+def save(case: Case, path: str | PathLike[str]) -> None:
+    """Write a case as a new folder. Never overwrites: raises `CaseError` if the path is taken."""
+    target = Path(path).expanduser()
+    if target.exists() and (not target.is_dir() or any(target.iterdir())):
+        raise CaseError(Problem(str(target), "already exists", "Choose a new name."))
+    checked = case.with_options()
+    with staged(target) as folder:
+        write_folder(checked, folder)

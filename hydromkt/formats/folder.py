@@ -1,0 +1,102 @@
+"""The case folder: `case.toml` and one CSV file per table."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from hydromkt.case.case import Case
+from hydromkt.case.options import Options
+from hydromkt.case.tables import TABLES
+from hydromkt.case.typed import RawTable
+from hydromkt.errors import CaseError, Problem, suggest
+from hydromkt.formats.text_table import read_table, read_text
+from hydromkt.formats.writing import write_csv
+
+FORMAT_VERSION = 1
+_KEYS = ("format_version", "name", "description", "decimal", "options")
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        remedy = 'Write each line as key = "text", key = 1.5 or key = true.'
+        raise CaseError(Problem(str(path), f"not valid TOML: {error}", remedy)) from None
+    check_version(settings.get("format_version"), FORMAT_VERSION, str(path))
+    problems = [
+        Problem(str(path), f"unknown key '{key}'", _key_remedy(key))
+        for key in settings
+        if key not in _KEYS
+    ]
+    if settings.get("decimal") not in (None, ".", ","):
+        problems.append(Problem(str(path), "unknown decimal mark", 'Use "." or ",".'))
+    if not isinstance(settings.get("options", {}), dict):
+        problems.append(Problem(str(path), "options is no section", "Head it with [options]."))
+    if problems:
+        raise CaseError(*problems)
+    return settings
+
+
+def check_version(version: object, newest: int, source: str) -> None:
+    if type(version) is not int or version < 1:
+        what = "format_version is missing or is not a whole number"
+        raise CaseError(Problem(source, what, f"Put format_version = {newest} at the top."))
+    if version > newest:
+        what = f"format version {version} is newer than this hydromkt, which reads up to {newest}"
+        raise CaseError(Problem(source, what, "Upgrade hydromkt."))
+
+
+def read_folder(folder: Path) -> Case:
+    settings = read_settings(folder / "case.toml")
+    problems: list[Problem] = []
+    tables = {name: RawTable(str(folder / f"{name}.csv")) for name in TABLES}
+    seen: set[str] = set()
+    for path in sorted(folder.iterdir()):
+        if path.suffix.lower() != ".csv" or path.name.startswith((".", "~", "_")):
+            continue
+        name = path.stem.lower()
+        if name in seen:
+            problems.append(Problem(str(path), f"a second {name} table", "Remove one."))
+        elif name not in TABLES:
+            remedy = f"{suggest(name, TABLES)} To keep a file unread, start its name with _."
+            problems.append(Problem(str(path), "no table has this name", remedy))
+        else:
+            seen.add(name)
+            try:
+                tables[name] = read_table(path, TABLES[name], settings.get("decimal"))
+            except CaseError as error:
+                problems += error.problems
+    readable, options = not problems, Options()
+    try:
+        options = options.updated(settings.get("options", {}), str(folder / "case.toml"))
+    except CaseError as error:
+        problems += error.problems
+    if readable:
+        try:
+            name = str(settings.get("name", folder.resolve().name))
+            about = str(settings.get("description", ""))
+            case = Case(name, description=about, options=options, **tables)
+        except CaseError as error:
+            problems += error.problems
+    if problems:
+        raise CaseError(*problems)
+    return case
+
+
+def write_folder(case: Case, folder: Path) -> None:
+    folder.mkdir(exist_ok=True)
+    settings = {
+        "format_version": FORMAT_VERSION,
+        "name": case.name,
+        "description": case.description,
+        "options": case.options.changed(),
+    }
+    (folder / "case.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
+    for name, frame in case.tables.items():
+        write_csv(frame, folder / f"{name}.csv")
+
+
+def _key_remedy(key: str) -> str:
+    return "Move it below [options]." if hasattr(Options(), key) else suggest(key, _KEYS)

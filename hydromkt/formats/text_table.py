@@ -1,0 +1,122 @@
+"""The one reader of delimited text, as people and spreadsheets really save it."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Collection
+from pathlib import Path
+
+from hydromkt.case.schema import Table
+from hydromkt.case.typed import RawTable
+from hydromkt.errors import CaseError, Problem
+from hydromkt.formats.numbers import normalise_numbers
+
+MAX_FILE_BYTES = 200 * 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_HEADER_WITHIN = 30
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def guard_text(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def unguard_text(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_FILE_BYTES:
+            what = f"the file is larger than the limit of {MAX_FILE_BYTES // 2**20} MB"
+            raise CaseError(Problem(str(path), what, "Shorten the horizon or split the system."))
+        return path.read_bytes()
+    except OSError as error:
+        what = f"cannot be read ({error.strerror})"
+        raise CaseError(Problem(str(path), what, "Check the path and its permissions.")) from None
+
+
+def read_text(path: Path) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252."""
+    data = read_bytes(path)
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:2]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding).rstrip("\x1a")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\n", "\n").replace("\r", "\n")
+    raise CaseError(Problem(str(path), "this is not a text file", "Save it as UTF-8 text."))
+
+
+def read_table(path: Path, table: Table, decimal: str | None = None) -> RawTable:
+    """Read a CSV file. `decimal` settles the decimal mark where the numbers themselves cannot."""
+    text = read_text(path)
+    if not text.strip():
+        return RawTable(str(path))
+    delimiter = max(",;\t|", key=lambda d: _best_header(_split(text[:20_000], d), table.columns)[0])
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
+    rows: list[tuple[int, list[str]]] = []
+    try:
+        rows.extend(enumerate(reader, 1))
+    except csv.Error as error:
+        remedy = "Look for a quote that is never closed."
+        raise CaseError(Problem(str(path), str(error), remedy, len(rows) + 1)) from None
+    raw = table_from_rows(str(path), rows, table)
+    normalise_numbers(raw, table, decimal, comma_separated=delimiter == ",")
+    return raw
+
+
+def table_from_rows(source: str, rows: list[tuple[int, list[str]]], table: Table) -> RawTable:
+    """Find the header below any title, and drop empty rows and columns."""
+    found, at = _best_header([cells for _, cells in rows], table.columns)
+    if not found:
+        remedy = f"Start with a row of column names, from: {', '.join(table.columns)}."
+        raise CaseError(Problem(source, "no header row was found", remedy, 1))
+    header_line, header = rows[at][0], [_label(cell) for cell in rows[at][1]]
+    problems = [
+        Problem(source, "the column appears twice", "Remove one.", header_line, name)
+        for position, name in enumerate(header)
+        if name and name in header[:position]
+    ]
+    raw = RawTable(source, {name: [] for name in header if name}, [], header_line)
+    for line, row in rows[at + 1 :]:
+        cells = [cell.strip() for cell in row] + [""] * (len(header) - len(row))
+        if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+            continue
+        raw.lines.append(line)
+        for position, cell in enumerate(cells):
+            if position < len(header) and header[position]:
+                raw.cells[header[position]].append(unguard_text(cell))
+            elif cell:
+                what = f"'{cell}' is under no column name"
+                remedy = "Name the column, or put quotes around a value that holds a separator."
+                problems.append(Problem(source, what, remedy, line, str(position + 1)))
+    if problems:
+        raise CaseError(*problems)
+    return raw
+
+
+def _split(text: str, delimiter: str) -> list[list[str]]:
+    return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
+
+
+def _label(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().strip("\ufeff\u200b").lower())
+
+
+def _best_header(rows: list[list[str]], columns: Collection[str]) -> tuple[int, int]:
+    """How many known names the likeliest header row holds, and its position."""
+    scores = [sum(_label(cell) in columns for cell in row) for row in rows[:_HEADER_WITHIN]]
+    return (max(scores), scores.index(max(scores))) if scores else (0, 0)

@@ -1,0 +1,1 @@
+"""One file per family of equations. These build Pyomo components, and never read or solve."""

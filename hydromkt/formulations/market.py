@@ -1,0 +1,38 @@
+"""Demand, the balance whose multiplier is the price, and the objective."""
+
+import pyomo.environ as pyo
+
+from hydromkt.case.system import System
+from hydromkt.equations import implements
+from hydromkt.formulations.model import Model
+
+
+@implements("pereira", 24, 30)
+def define_bid_blocks(m: Model, system: System) -> None:
+    blocks = {(j, t, b.block): b for j, bids in system.bids.items() for t in bids for b in bids[t]}
+    m.bought = pyo.Var(list(blocks), bounds=lambda m, *key: (0, blocks[key].quantity_mw))
+    for (j, t, n), block in blocks.items():
+        m.injections[system.node_of_consumer(j), t].append(-m.bought[j, t, n])
+        m.costs.append(-system.time.hours[t] * block.price_per_mwh * m.bought[j, t, n])
+
+
+@implements("pereira", 54)
+def define_balance(m: Model, system: System) -> None:
+    @m.Constraint(system.nodes, m.periods)
+    def balance(m: Model, node: str, t: int) -> object:
+        return pyo.quicksum(m.injections[node, t]), system.node_load[node][t]
+
+    m.excuse(
+        m.balance,
+        below="supply at '{name}' falls up to {amount} MW short of the load {when}",
+        above="supply at '{name}' cannot be brought down to the load {when}, by up to {amount} MW",
+    )
+
+
+@implements("pereira", 1)
+def define_objective(m: Model, system: System) -> None:
+    net_cost = pyo.quicksum(m.costs)
+    if system.options.study == "auction":
+        m.objective = pyo.Objective(expr=-net_cost, sense=pyo.maximize)
+    else:
+        m.objective = pyo.Objective(expr=net_cost, sense=pyo.minimize)

@@ -1,0 +1,107 @@
+"""Releases, volumes and the water balance of a cascade."""
+
+import pyomo.environ as pyo
+
+from hydromkt.case.system import HM3_PER_M3S_HOUR, System
+from hydromkt.equations import implements
+from hydromkt.formulations.model import SKIP, Expression, Model, finite
+
+
+@implements("pereira", 5, 6, 7, 34)
+def define_releases(m: Model, system: System) -> None:
+    plants = system.plants
+    m.plants = pyo.Set(initialize=list(plants))
+    index = m.plants * m.periods
+    m.discharge = pyo.Var(index, bounds=lambda m, a, t: (0, finite(system.max_discharge[a])))
+    m.spill = pyo.Var(
+        index, bounds=lambda m, a, t: (plants[a].min_spill_m3s, finite(plants[a].max_spill_m3s))
+    )
+    m.release = pyo.Var(
+        index, bounds=lambda m, a, t: (plants[a].min_release_m3s, finite(plants[a].max_release_m3s))
+    )
+
+    @m.Constraint(index)
+    def release_is_sum(m: Model, a: str, t: int) -> object:
+        return m.release[a, t] == m.discharge[a, t] + m.spill[a, t]
+
+
+def define_water_thrift(m: Model, system: System) -> None:
+    """Water that the market does not value is kept, and not run through a turbine for nothing."""
+    for a, t in m.release:
+        m.tie_breaks.append(system.time.hours[t] * (m.release[a, t] + 0.01 * m.discharge[a, t]))
+
+
+@implements("pereira", 8)
+def define_release_ramps(m: Model, system: System) -> None:
+    @m.Constraint(m.plants, m.periods)
+    def release_ramp(m: Model, a: str, t: int) -> object:
+        plant = system.plants[a]
+        limit = finite(plant.release_ramp_m3s_per_h * system.time.step(t))
+        before = m.release[a, t - 1] if t > 1 else plant.initial_release_m3s
+        if limit is None or before is None:
+            return SKIP
+        return -limit, m.release[a, t] - before, limit
+
+    too_fast = "plant '{name}' would exceed its release ramp by {amount} m³/s {when}"
+    m.excuse(m.release_ramp, too_fast, too_fast)
+
+
+@implements("pereira", 9, 10)
+def define_volumes(m: Model, system: System) -> None:
+    plants = system.plants
+    m.volume = pyo.Var(
+        m.plants,
+        m.periods,
+        bounds=lambda m, a, t: (plants[a].min_volume_hm3, plants[a].max_volume_hm3),
+    )
+
+    @m.Constraint(m.plants)
+    def end_volume(m: Model, a: str) -> object:
+        return m.volume[a, system.time.last] >= plants[a].end_volume_hm3
+
+    m.excuse(m.end_volume, below="plant '{name}' falls {amount} hm³ short of its end volume")
+
+
+def volume_before(m: Model, system: System, a: str, t: int) -> Expression:
+    return m.volume[a, t - 1] if t > 1 else system.plants[a].initial_volume_hm3
+
+
+@implements("pereira", 11, 12)
+def mean_volume(m: Model, system: System, a: str, t: int) -> Expression:
+    return (volume_before(m, system, a, t) + m.volume[a, t]) / 2
+
+
+def arrivals(m: Model, system: System, a: str, t: int) -> Expression:
+    """Mean flow from upstream in period t: whatever left one travel time earlier."""
+    time, total = system.time, 0.0
+    for source in system.upstream[a]:
+        begin, end = time.start[t] - source.travel_time_h, time.end[t] - source.travel_time_h
+        for k, hours in time.overlaps(begin, end).items():
+            total += hours * m.release[source.plant, k]
+        for past in system.past_releases[source.plant]:
+            total += max(0.0, min(end, past.to_h) - max(begin, past.from_h)) * past.release_m3s
+    return total / time.hours[t]
+
+
+@implements("pereira", 13, 14)
+def define_water_balance(m: Model, system: System) -> None:
+    m.arrival = pyo.Expression(m.plants, m.periods, rule=lambda m, a, t: arrivals(m, system, a, t))
+
+    @m.Constraint(m.plants, m.periods)
+    def water_balance(m: Model, a: str, t: int) -> object:
+        hm3 = HM3_PER_M3S_HOUR * system.time.hours[t]
+        stored = m.volume[a, t] - volume_before(m, system, a, t)
+        return stored + hm3 * (m.release[a, t] - m.arrival[a, t]), hm3 * system.inflows[a][t]
+
+    m.excuse(
+        m.water_balance,
+        below="plant '{name}' overflows by up to {amount} hm³ {when}, at its greatest release",
+        above="plant '{name}' lacks up to {amount} hm³ of water {when}",
+        weight=1e3,
+    )
+
+
+def define_constant_head(m: Model, system: System) -> None:
+    @m.Constraint(list(system.productivity), m.periods)
+    def power_follows_discharge(m: Model, a: str, t: int) -> object:
+        return m.power[a, t] == system.productivity[a] * m.discharge[a, t]

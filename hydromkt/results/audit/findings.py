@@ -1,0 +1,39 @@
+"""What a check reports, and the table made of those reports."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+# In MW, m³/s, hm³, m or $/MWh: above the solver's rounding, and far below anything that matters.
+TOLERANCE = 1e-4
+
+
+class Finding(NamedTuple):
+    family: str
+    rule: str
+    who: str
+    excess: Any  # by how much the rule is broken, in each period or over the horizon
+    tolerance: float = TOLERANCE
+
+
+def outside(values: Any, low: Any, high: Any) -> Any:
+    return np.maximum(low - values, values - high)
+
+
+def tabulate(findings: Iterable[Finding]) -> pd.DataFrame:
+    worst: dict[tuple[str, str], tuple[float, float, str]] = {}
+    for family, rule, who, excess, tolerance in findings:
+        amounts = np.atleast_1d(np.asarray(excess, dtype=float))
+        amounts = np.where(np.isnan(amounts), np.inf, np.maximum(amounts, 0.0))
+        at = int(amounts.argmax())
+        known = worst.get((family, rule))
+        if known is None or amounts[at] / tolerance > known[0] / known[1]:
+            place = [who, f"period {at + 1}" if np.ndim(excess) else ""]
+            where = ", ".join(filter(None, place)) if amounts[at] > tolerance else ""
+            worst[family, rule] = float(amounts[at]), tolerance, where
+    rows = [(*key, v, tol, v <= tol, where) for key, (v, tol, where) in worst.items()]
+    return pd.DataFrame(
+        rows, columns=["family", "rule", "violation", "tolerance", "passed", "where"]
+    )

@@ -1,0 +1,41 @@
+"""Audit of the balance, the bids, the prices and the objective."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydromkt.results.audit.findings import TOLERANCE, Finding, outside
+from hydromkt.results.schedule import Schedule, array
+
+
+def check(s: Schedule, objective: float) -> Iterator[Finding]:
+    system = s.system
+    surplus = sum(s.power.values()) - sum(s.demand.values())
+    yield Finding("market", "supply equals demand", "", np.abs(surplus))
+    for name, load in system.loads.items():
+        yield Finding("market", "fixed load is met", name, np.abs(s.demand[name] - array(load)))
+    for name, bids in system.bids.items():
+        wanted = np.array([sum(b.quantity_mw for b in curve) for curve in bids.values()])
+        yield Finding("market", "demand within bids", name, outside(s.demand[name], 0, wanted))
+        if system.options.pricing == "fixed":
+            yield Finding("market", "bids agree with prices", name, _regret(s, name))
+
+    cost = sum(map(s.offered_cost, system.units))
+    value = sum(map(s.bid_value, system.bids))
+    recomputed = value - cost if system.options.study == "auction" else cost - value
+    tolerance = TOLERANCE + 1e-7 * (abs(cost) + abs(value))
+    yield Finding("market", "objective", "", abs(recomputed - objective), tolerance)
+
+
+def _regret(s: Schedule, name: str) -> np.ndarray:
+    """A buyer takes all that it values above the price, and nothing that it values below."""
+    price, regret = s.price[s.system.node_of_consumer(name)], np.zeros(len(s.hours))
+    for k, curve in enumerate(s.system.bids[name].values()):
+        left = s.demand[name][k]
+        for block in curve:
+            if left > TOLERANCE:
+                regret[k] = max(regret[k], price[k] - block.price_per_mwh)
+            if left < block.quantity_mw - TOLERANCE:
+                regret[k] = max(regret[k], block.price_per_mwh - price[k])
+            left -= block.quantity_mw
+    return regret + 0 * price  # a missing price must fail

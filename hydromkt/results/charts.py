@@ -1,0 +1,155 @@
+"""The charts of a result."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import pandas as pd
+
+from hydromkt.case.system import System
+from hydromkt.errors import suggest
+from hydromkt.results.chart_style import PALETTE, chart, colour, on_clock, step_lines, time_axis
+
+_MOST_SERIES = len(PALETTE)
+_KIND_ORDER = ["hydro", "thermal", "renewable"]
+
+
+class Charts:
+    """Each method returns an Altair chart. With no names given, the first eight are drawn."""
+
+    def __init__(self, system: System, tables: Mapping[str, pd.DataFrame]) -> None:
+        self._system, self._tables, self._time = system, tables, system.time
+
+    def prices(self, nodes: Sequence[str] | None = None) -> Any:
+        """Price against time."""
+        frame = self._pick("prices", "node", nodes)
+        return step_lines(frame, self._time, "price", "node", "Price ($/MWh)", "Prices over time")
+
+    def dispatch(self, by: str = "kind") -> Any:
+        """Generation stacked by `kind` or by `unit`. Past eight units, the rest are pooled."""
+        frame = self._tables["dispatch"]
+        if by == "kind":
+            names = sorted(frame.kind.unique(), key=[*_KIND_ORDER, *frame.kind.unique()].index)
+        elif by == "unit":
+            names = list(frame.groupby(by).power_mw.sum().sort_values(ascending=False).index)
+        else:
+            raise ValueError(f"Cannot stack by '{by}'. Use 'kind' or 'unit'.")
+        if len(names) > _MOST_SERIES:
+            names = [*names[: _MOST_SERIES - 1], "all others"]
+            frame = frame.assign(**{by: frame[by].where(frame[by].isin(names), names[-1])})
+        total = frame.groupby(["period", by], as_index=False).power_mw.sum()
+        total["rank"] = total[by].map(names.index)
+        return (
+            chart(on_clock(total, self._time), f"Generation over time, stacked by {by}")
+            .mark_area(interpolate="step-after")
+            .encode(
+                x=time_axis(self._time),
+                y=alt.Y("power_mw:Q", title="Generation (MW)", stack=True),
+                color=colour(by, names),
+                order="rank:Q",
+                tooltip=[f"{by}:N", "period:Q", alt.Tooltip("power_mw:Q", format=",.1f")],
+            )
+        )
+
+    def commitment(self, units: Sequence[str] | None = None) -> Any:
+        """When each unit is on, shaded by output. By default, up to 40 units that can be off."""
+        system = self._system
+        default = [i for i in system.units if i in system.committed][:40] or None
+        frame = self._pick("dispatch", "unit", units or default)
+        names, on = list(frame.unit.unique()), frame[frame.on]
+        peak = {i: max(system.capacity[i].values()) or 1.0 for i in names}
+        on = on.assign(
+            hour=on.period.map(self._time.start),
+            until=on.period.map(self._time.end),
+            loading=100 * on.power_mw / on.unit.map(peak),
+        )
+        shade = alt.Scale(domain=[0, 100], range=["#CFE6F5", PALETTE[0]])
+        return (
+            chart(on, "The periods in which each unit is on", max(60, 20 * len(names)))
+            .mark_bar(cornerRadius=0)
+            .encode(
+                x=time_axis(self._time),
+                x2="until:Q",
+                y=alt.Y("unit:N", title="Unit", scale=alt.Scale(domain=names)),
+                color=alt.Color("loading:Q", title="Output (%)", scale=shade),
+                tooltip=["unit:N", "period:Q", alt.Tooltip("power_mw:Q", format=",.1f")],
+            )
+        )
+
+    def market(self, period: int = 1) -> Any:
+        """The supply and demand staircases of one period, and the point at which it cleared."""
+        system = self._system
+        if period not in self._time.periods:
+            raise ValueError(f"There is no period {period}. Use 1 to {self._time.last}.")
+        fixed = sum(load[period] for load in system.loads.values())
+        corners = []
+        for side, curves, at in (("offers", system.offers, 0.0), ("bids", system.bids, fixed)):
+            blocks = [(b, who) for who, curve in curves.items() for b in curve[period]]
+            for b, who in sorted(blocks, key=lambda x: x[0].price_per_mwh, reverse=side == "bids"):
+                corners += [(side, who, mw, b.price_per_mwh) for mw in (at, at + b.quantity_mw)]
+                at += b.quantity_mw
+        frame = pd.DataFrame(corners, columns=["side", "who", "mw", "price"]).reset_index()
+        cleared = pd.DataFrame(
+            {
+                "mw": [self._tables["demand"].query("period == @period").power_mw.sum()],
+                "price": [self._tables["prices"].query("period == @period").price.mean()],
+            }
+        )
+        text = f"Offers and bids in period {period}, with the clearing point"
+        axes = {
+            "x": alt.X("mw:Q", title="Power (MW)"),
+            "y": alt.Y("price:Q", title="Price ($/MWh)"),
+        }
+        stairs = chart(frame, text).mark_line()
+        stairs = stairs.encode(**axes, color=colour("side", ["offers", "bids"]), order="index:Q")
+        point = chart(cleared, text).mark_point(filled=True, size=110, color=PALETTE[2], opacity=1)
+        point = point.encode(**axes, tooltip=["mw:Q", "price:Q"])
+        return alt.layer(stairs.encode(tooltip=["who:N", "price:Q"]), point, description=text)
+
+    def reservoirs(self, plants: Sequence[str] | None = None) -> Any:
+        """Each reservoir's change in volume since the start."""
+        frame = self._pick("hydro", "plant", plants)
+        initial = {name: plant.initial_volume_hm3 for name, plant in self._system.plants.items()}
+        ends = frame.assign(
+            hour=frame.period.map(self._time.end),
+            change=frame.volume_hm3 - frame.plant.map(initial),
+        )
+        starts = ends[ends.period == 1].assign(hour=0.0, change=0.0)
+        return (
+            chart(pd.concat([starts, ends])[["plant", "hour", "change"]], "Volumes over time")
+            .mark_line()
+            .encode(
+                x=time_axis(self._time),
+                y=alt.Y("change:Q", title="Change in volume (hm³)"),
+                color=colour("plant", list(frame.plant.unique())),
+                tooltip=["plant:N", "hour:Q", alt.Tooltip("change:Q", format=",.2f")],
+            )
+        )
+
+    def releases(self, plants: Sequence[str] | None = None) -> Any:
+        """Discharge plus spill against time."""
+        frame = self._pick("hydro", "plant", plants)
+        frame = frame.assign(release=frame.discharge_m3s + frame.spill_m3s)
+        return step_lines(
+            frame, self._time, "release", "plant", "Release (m³/s)", "Releases over time"
+        )
+
+    def water_values(self, plants: Sequence[str] | None = None) -> Any:
+        """What one more hm³ in each reservoir is worth, against time."""
+        frame, title = self._pick("hydro", "plant", plants), "Water value ($/hm³)"
+        return step_lines(
+            frame, self._time, "water_value_per_hm3", "plant", title, "Water values over time"
+        )
+
+    def _pick(self, table: str, label: str, names: Sequence[str] | None) -> pd.DataFrame:
+        if table not in self._tables:
+            raise ValueError(f"This result has no {table} table to draw.")
+        frame = self._tables[table]
+        known = list(frame[label].unique())
+        if names is None:
+            return frame[frame[label].isin(known[:_MOST_SERIES])]
+        chosen = [names] if isinstance(names, str) else [str(name) for name in names]
+        for name in chosen:
+            if name not in known:
+                raise ValueError(f"There is no {label} '{name}'. {suggest(name, known)}")
+        return frame[frame[label].isin(chosen)]

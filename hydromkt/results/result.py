@@ -1,0 +1,129 @@
+"""The `Result` of a solve: a few figures and a set of tidy tables."""
+
+from dataclasses import dataclass, field
+from html import escape
+from math import inf, isfinite
+from os import PathLike
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from hydromkt.case.case import Case
+from hydromkt.case.system import System
+from hydromkt.errors import suggest
+from hydromkt.results import store
+from hydromkt.results.audit import audit
+from hydromkt.results.audit.production import interpolation_error
+from hydromkt.results.schedule import Schedule
+from hydromkt.results.settlement import settle
+
+if TYPE_CHECKING:
+    from hydromkt.results.charts import Charts
+
+_STATUS_NOTES = {
+    "time_limit": " (the best solution found in time, not proven optimal)",
+    "interrupted": " (the best solution found so far, not proven optimal)",
+}
+_FIGURES = ("status", "objective", "bound", "seconds", "size", "versions")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result:
+    """A solved case. Each of `tables` is also an attribute: `result.prices`, `result.dispatch`.
+
+    `status` is `optimal` (within the gap asked for), `time_limit` or `interrupted`. `objective` is
+    welfare for an auction and cost for a dispatch, and no solution is better than `bound`.
+    """
+
+    case: Case
+    status: str
+    objective: float
+    bound: float
+    seconds: float
+    size: dict[str, int]
+    tables: dict[str, pd.DataFrame]
+    versions: dict[str, str] = field(default_factory=store.versions)
+
+    @property
+    def gap(self) -> float:
+        """The distance from `objective` to `bound`, relative to the objective."""
+        distance = abs(self.bound - self.objective)
+        return distance / abs(self.objective) if self.objective else inf if distance > 1e-6 else 0.0
+
+    @property
+    def audit_passed(self) -> bool:
+        return bool(self.tables["audit"].passed.all())
+
+    @property
+    def plot(self) -> "Charts":
+        """Altair charts, such as `result.plot.prices()`."""
+        from hydromkt.results.charts import Charts  # Altair is slow to import
+
+        return Charts(System(self.case), self.tables)
+
+    def save(self, folder: str | PathLike[str]) -> None:
+        """Write the tables, a summary and the case, whole or not at all."""
+        summary = {name: getattr(self, name) for name in (*_FIGURES, "gap", "audit_passed")}
+        store.write(Path(folder).expanduser(), summary, self.tables, self.case)
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        tables = self.__dict__.get("tables", {})
+        if name not in tables:
+            raise AttributeError(f"This result has no table '{name}'. {suggest(name, tables)}")
+        return tables[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.tables]
+
+    def _summary(self) -> dict[str, str]:
+        sense = "welfare" if self.case.options.study == "auction" else "cost"
+        price, checks = self.prices.price, self.audit
+        failed = [f"{r.rule} ({r.where})" for r in checks[~checks.passed].itertuples()]
+        lines = {
+            "case": self.case.name,
+            "status": self.status + _STATUS_NOTES.get(self.status, ""),
+            sense: f"{self.objective:,.2f}",
+            "gap": f"{self.gap:.4%}" if isfinite(self.gap) else "unknown",
+            "prices": f"{price.min():,.2f} to {price.max():,.2f} per MWh",
+            "audit": f"FAILED: {'; '.join(failed)}" if failed else f"passed {len(checks)} checks",
+        }
+        if "interpolation_error" in self.tables and self.interpolation_error.points.any():
+            worst = self.interpolation_error.loc[self.interpolation_error.mean_pct.idxmax()]
+            lines["curve error"] = f"mean at most {worst.mean_pct:.2f}% (plant {worst.plant})"
+        return lines | {"time": f"{self.seconds:.1f} s"}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{label:<12}{text}" for label, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        cell = '<tr><th style="text-align:left">{}</th><td style="text-align:left">{}</td></tr>'
+        rows = [cell.format(label, escape(text)) for label, text in self._summary().items()]
+        return f"<table>{''.join(rows)}</table>"
+
+
+def finish(
+    system: System,
+    status: str,
+    objective: float,
+    bound: float,
+    size: dict[str, int],
+    tables: dict[str, pd.DataFrame],
+    began: float,
+) -> Result:
+    """Settle and audit a solution."""
+    schedule = Schedule(system, tables)
+    tables = tables | {"settlement": settle(schedule), "audit": audit(schedule, objective)}
+    if system.curves:
+        tables["interpolation_error"] = interpolation_error(schedule)
+    return Result(system.case, status, objective, bound, perf_counter() - began, size, tables)
+
+
+def load_result(folder: str | PathLike[str]) -> Result:
+    """Read what `Result.save` or `hydromkt solve --out` wrote. Raises `CaseError`."""
+    summary, tables, case = store.read(Path(folder).expanduser(), _FIGURES)
+    figures: dict[str, Any] = {name: summary[name] for name in _FIGURES}
+    if figures["bound"] is None:
+        figures["bound"] = inf if case.options.study == "auction" else -inf
+    return Result(case=case, tables=tables, **figures)

@@ -1,0 +1,35 @@
+"""Who pays and who is paid, at the prices of a result."""
+
+from math import nan
+
+import pandas as pd
+
+from hydromkt.results.schedule import Schedule
+
+
+def settle(s: Schedule) -> pd.DataFrame:
+    """One row per participant. Money received is positive.
+
+    Whoever would lose money over the horizon, by its own offers or bids, is made whole. Those
+    payments are charged to demand in proportion to its energy.
+    """
+    system, rows = s.system, []
+    for name, unit in system.units.items():
+        energy = s.hours * s.power[name]
+        money = energy @ s.price[system.node_of(name)]
+        rows.append(
+            (name, unit.owner or name, "seller", energy.sum(), money, -s.offered_cost(name))
+        )
+    for name, power in s.demand.items():
+        energy = s.hours * power
+        money = -energy @ s.price[system.node_of_consumer(name)]
+        value = s.bid_value(name) if name in system.bids else nan  # a fixed load declares none
+        rows.append((name, name, "buyer", energy.sum(), money, value))
+    columns = ["participant", "owner", "role", "energy_mwh", "market_payment", "declared_value"]
+    table = pd.DataFrame(rows, columns=columns)
+    surplus = table.market_payment + table.declared_value
+    table["make_whole"] = (-surplus).clip(lower=0).fillna(0.0)
+    bought = table.energy_mwh.clip(lower=0).where(table.role == "buyer", 0.0)
+    table["uplift"] = -table.make_whole.sum() * bought / (bought.sum() or 1.0)
+    table["surplus"] = surplus + table.make_whole + table.uplift
+    return table.round(6).pipe(lambda t: t.assign(**(t.select_dtypes("float") + 0.0)))

@@ -1,0 +1,213 @@
+"""A Pyomo model held in HiGHS: handed over once, then searched, fixed, priced and extended."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from math import inf
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn.linear import LinearRepnVisitor
+
+from hydromkt.solvers.progress import Watcher
+from hydromkt.solvers.running import run
+
+_STATUS = highspy.HighsModelStatus
+_STATUS_NAMES = {
+    _STATUS.kOptimal: "optimal",
+    _STATUS.kModelEmpty: "optimal",
+    _STATUS.kInfeasible: "infeasible",
+    _STATUS.kUnboundedOrInfeasible: "infeasible",  # every priced quantity is bounded
+    _STATUS.kTimeLimit: "time_limit",
+    _STATUS.kSolutionLimit: "node_limit",
+    _STATUS.kInterrupt: "interrupted",
+}
+_ZERO_DUAL = 1e-7
+
+
+class Outcome(NamedTuple):
+    status: str
+    objective: float | None  # None if there is no solution
+    bound: float
+
+
+class _QuietHighs(highspy.Highs):
+    def enableCallbacks(self) -> None:
+        # The constructor calls this, and would print a banner before any option can be set.
+        self.setOptionValue("output_flag", False)
+        super().enableCallbacks()
+
+
+class Program:
+    def __init__(self, model: Any, threads: int = 0) -> None:
+        self.model = model
+        self.highs: Any = _QuietHighs()
+        self.set(threads=threads)
+        self._visitor = LinearRepnVisitor({})
+        self._variables: list[Any] = []
+        self._columns: dict[int, int] = {}
+        self._rows: dict[int, int] = {}
+        self.integers = np.empty(0, dtype=np.int32)
+        self.values = self._duals = np.empty(0)
+        self.interrupted = False  # whether Ctrl-C came during any run, even one that finished
+        self.sync()
+        self.maximises = model.objective.sense == pyo.maximize
+        self.costs, self.offset = self.linear(model.objective.expr)
+        self.set_objective(self.costs, self.offset, self.maximises)
+
+    def set(self, **options: Any) -> None:
+        for name, value in options.items():
+            if self.highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise ValueError(f"HiGHS refused the option {name}={value!r}")
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {
+            "constraints": len(self._rows),
+            "variables": len(self._variables),
+            "binaries": len(self.integers),
+        }
+
+    def sync(self) -> None:
+        """Hand over the variables and constraints that the model has gained since last time."""
+        variables = self.model.component_data_objects(pyo.Var)
+        self._add_columns([v for v in variables if id(v) not in self._columns])
+        rows = self.model.component_data_objects(pyo.Constraint, active=True)
+        self._add_rows([row for row in rows if id(row) not in self._rows])
+
+    def columns(self, variables: Iterable[Any]) -> np.ndarray:
+        return np.array([self._columns[id(v)] for v in variables], dtype=np.int32)
+
+    def row(self, constraint: Any) -> int:
+        return self._rows[id(constraint)]
+
+    def linear(self, expression: Any) -> tuple[np.ndarray, float]:
+        """An expression as one coefficient per column, and a constant."""
+        form = self._visitor.walk_expression(expression)
+        coefficients = np.zeros(len(self._variables))
+        coefficients[[self._columns[key] for key in form.linear]] = list(form.linear.values())
+        return coefficients, float(form.constant)
+
+    def set_objective(self, costs: np.ndarray, offset: float, maximise: bool) -> None:
+        count = self.highs.getNumCol()
+        padded = np.pad(costs, (0, count - len(costs)))
+        self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), padded)
+        self.highs.changeObjectiveOffset(offset)
+        sense = highspy.ObjSense
+        self.highs.changeObjectiveSense(sense.kMaximize if maximise else sense.kMinimize)
+
+    def solve(
+        self, time_limit: float = inf, watcher: Watcher | None = None, began: float | None = None
+    ) -> Outcome:
+        """Solve the program as it stands. A solution goes to `values`, not yet to the model."""
+        highs = self.highs
+        # HiGHS times a search from its own start, but a linear program over all earlier runs.
+        searching = highspy.HighsVarType.kInteger in highs.getLp().integrality_
+        self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
+        interrupted = run(highs, watcher, began)
+        status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")
+        info = highs.getInfo()
+        feasible = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+        solved = status == "optimal" or (feasible and searching)
+        self.interrupted |= interrupted
+        if not solved:
+            return Outcome(status, None, inf if self.maximises else -inf)
+        solution = highs.getSolution()
+        self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        objective = info.objective_function_value
+        return Outcome(status, objective, info.mip_dual_bound if searching else objective)
+
+    def start_from(self, values: np.ndarray | None) -> None:
+        """Begin the next search from this solution, or from nothing."""
+        self.highs.clearSolver()
+        if values is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = values.tolist()
+            self.highs.setSolution(solution)
+
+    @contextmanager
+    def relaxed(self) -> Iterator[None]:
+        """Within the block, every variable is continuous."""
+        self._set_integrality(self.integers, highspy.HighsVarType.kContinuous)
+        try:
+            yield
+        finally:
+            self._set_integrality(self.integers, highspy.HighsVarType.kInteger)
+
+    @contextmanager
+    def fixed(self, columns: np.ndarray, values: np.ndarray) -> Iterator[None]:
+        """Within the block, these columns keep these values."""
+        lp = self.highs.getLp()
+        lower, upper = np.array(lp.col_lower_)[columns], np.array(lp.col_upper_)[columns]
+        self.highs.changeColsBounds(len(columns), columns, values, values)
+        try:
+            yield
+        finally:
+            self.highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def break_ties(self, expression: Any) -> None:
+        """Among the optima of the linear program just solved, move to the least `expression`.
+
+        Whatever has a non-zero multiplier stays where it is, so the multipliers remain valid.
+        """
+        highs, solution, lp = self.highs, self.highs.getSolution(), self.highs.getLp()
+        values, duals = self.values, self._duals
+        columns = np.flatnonzero(np.abs(solution.col_dual) > _ZERO_DUAL).astype(np.int32)
+        rows = np.flatnonzero(np.abs(duals) > _ZERO_DUAL).astype(np.int32)
+        lower, upper = np.array(lp.row_lower_)[rows], np.array(lp.row_upper_)[rows]
+        active = np.clip(np.array(solution.row_value)[rows], lower, upper)
+        highs.changeRowsBounds(len(rows), rows, active, active)
+        self.set_objective(*self.linear(expression), maximise=False)
+        with self.fixed(columns, values[columns]):
+            if self.solve().objective is None:
+                self.values = values  # any optimum will do
+        highs.changeRowsBounds(len(rows), rows, lower, upper)
+        self.set_objective(self.costs, self.offset, self.maximises)
+        self._duals = duals
+
+    def load_values(self) -> None:
+        for variable, value in zip(self._variables, self.values.tolist(), strict=False):
+            variable.set_value(value, skip_validation=True)
+
+    def marginal_costs(self, constraints: Any) -> dict[Any, float]:
+        """What a unit more on each row's right-hand side costs, whatever the objective's sense."""
+        sign = -1.0 if self.maximises else 1.0
+        return {key: sign * self._duals[self.row(c)] + 0.0 for key, c in constraints.items()}
+
+    def _set_integrality(self, columns: np.ndarray, kind: Any) -> None:
+        kinds = np.full(len(columns), int(kind), dtype=np.uint8)
+        self.highs.changeColsIntegrality(len(columns), columns, kinds)
+
+    def _add_columns(self, variables: list[Any]) -> None:
+        first = len(self._variables)
+        self._variables += variables
+        self._columns.update({id(v): column for column, v in enumerate(variables, first)})
+        bounds = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2)
+        lower = np.where(np.isnan(bounds[:, 0]), -inf, bounds[:, 0])
+        upper = np.where(np.isnan(bounds[:, 1]), inf, bounds[:, 1])
+        self.highs.addVars(len(variables), lower, upper)
+        integers = self.columns(v for v in variables if not v.is_continuous())
+        self._set_integrality(integers, highspy.HighsVarType.kInteger)
+        self.integers = np.concatenate([self.integers, integers])
+
+    def _add_rows(self, constraints: list[Any]) -> None:
+        lower, upper, starts = [], [], []
+        columns: list[int] = []
+        coefficients: list[float] = []
+        for constraint in constraints:
+            low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
+            form = self._visitor.walk_expression(body)
+            if form.nonlinear is not None:
+                raise TypeError(f"{constraint.name} is not linear")
+            self._rows[id(constraint)] = len(self._rows)
+            lower.append(-inf if low is None else low - form.constant)
+            upper.append(inf if high is None else high - form.constant)
+            starts.append(len(columns))
+            columns.extend(map(self._columns.__getitem__, form.linear))
+            coefficients.extend(form.linear.values())
+        status = self.highs.addRows(
+            len(constraints), lower, upper, len(columns), starts, columns, coefficients
+        )
+        if status == highspy.HighsStatus.kError:
+            raise ValueError("HiGHS refused the constraints: a coefficient is out of range")

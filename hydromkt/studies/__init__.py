@@ -1,0 +1,1 @@
+"""Studies compose formulations, solve them and price the outcome."""

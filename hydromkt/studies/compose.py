@@ -1,0 +1,76 @@
+"""Choose the formulations that a case's options ask for, and build its model."""
+
+from collections.abc import Callable
+
+from hydromkt.case.system import System
+from hydromkt.equations import implements
+from hydromkt.formulations import (
+    commitment,
+    head,
+    interpolation,
+    market,
+    minimum_times,
+    offers,
+    ramps,
+    reservoirs,
+)
+from hydromkt.formulations.model import Model
+
+Builder = Callable[[Model, System], None]
+
+_UNITS: dict[str, list[Builder]] = {
+    "literal": [
+        offers.define_offer_blocks,
+        offers.define_power_limits,
+        minimum_times.define_minimum_times,
+        ramps.define_ramps,
+    ],
+    "tight": [
+        offers.define_offers_above_minimum,
+        minimum_times.define_tight_minimum_times,
+        ramps.define_tight_ramps,
+    ],
+}
+_QUADRANGLES: dict[str, Builder] = {
+    "literal": interpolation.define_quadrangles,
+    "tight": interpolation.define_bounded_quadrangles,
+}
+
+
+@implements("pereira", *range(45, 54))
+def builders(system: System) -> list[Builder]:
+    form = system.options.formulation
+    chosen: list[Builder] = [
+        offers.define_power,
+        commitment.define_status,
+        commitment.define_status_costs,
+        commitment.define_must_run,
+        commitment.define_start_up_limits,
+        minimum_times.define_initial_times,
+        *_UNITS[form],
+        market.define_bid_blocks,
+    ]
+    if system.plants:
+        chosen += [
+            reservoirs.define_releases,
+            reservoirs.define_release_ramps,
+            reservoirs.define_volumes,
+            reservoirs.define_water_balance,
+            reservoirs.define_water_thrift,
+            reservoirs.define_constant_head,
+        ]
+    if system.interpolated:
+        chosen += [
+            head.define_net_head,
+            interpolation.define_weights,
+            interpolation.define_blended_head,
+            _QUADRANGLES[form],
+        ]
+    return [*chosen, market.define_balance, market.define_objective]
+
+
+def build_model(system: System) -> Model:
+    model = Model(system)
+    for define in builders(system):
+        define(model, system)
+    return model

@@ -1,0 +1,23 @@
+"""`solve`: hand a case to its study."""
+
+from typing import Any
+
+from hydromkt.case.case import Case
+from hydromkt.case.system import System
+from hydromkt.results.result import Result
+from hydromkt.solvers.progress import Printer, Watcher
+from hydromkt.studies.clearing import clear
+
+
+def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Result:
+    """Solve, price and audit a case. `options` override the case's own, as in `gap=1e-3`.
+
+    At the time limit or on Ctrl-C, the best solution so far is returned and `status` says so.
+    `progress` prints to standard error once a search passes two seconds; it may also be a function
+    that takes the seconds, incumbent, bound and gap as one named tuple.
+    Raises `CaseError` for bad input and `SolveError` if there is no solution.
+    """
+    if not isinstance(case, Case):
+        raise TypeError(f"solve takes a Case, not {type(case).__name__}: call load first.")
+    watcher = progress if callable(progress) else Printer() if progress else None
+    return clear(System(case.with_options(**options)), watcher)

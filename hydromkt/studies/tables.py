@@ -1,0 +1,88 @@
+"""Read a solved model into tidy tables."""
+
+from dataclasses import dataclass
+from math import nan
+from typing import Any
+
+import pandas as pd
+import pyomo.environ as pyo
+
+from hydromkt.case.system import System
+from hydromkt.formulations.model import Model, status
+from hydromkt.solvers.program import Program
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """Marginal costs of the rows that results are priced from, by family and index."""
+
+    families: dict[str, dict[Any, float]]
+
+    @classmethod
+    def read(cls, program: Program, model: Model) -> "Multipliers":
+        names = [name for name in ("balance", "water_balance") if hasattr(model, name)]
+        return cls({name: program.marginal_costs(getattr(model, name)) for name in names})
+
+    def __getitem__(self, family: str) -> dict[Any, float]:
+        return self.families[family]
+
+
+def solution_tables(m: Model, system: System, duals: Multipliers) -> dict[str, pd.DataFrame]:
+    tables = {
+        "prices": _prices(system, duals),
+        "dispatch": _dispatch(m, system),
+        "demand": _demand(m, system),
+    }
+    if system.plants:
+        tables["hydro"] = _hydro(m, system, duals)
+    return {name: tidy(frame) for name, frame in tables.items()}
+
+
+def tidy(frame: pd.DataFrame) -> pd.DataFrame:
+    """Drop the solver's noise, and with it the minus sign on zero."""
+    floats = frame.select_dtypes("float").columns
+    return frame.assign(**{name: frame[name].round(9) + 0.0 for name in floats})
+
+
+def _prices(system: System, duals: Multipliers) -> pd.DataFrame:
+    rows = [
+        (t, node, duals["balance"][node, t] / hours)
+        for t, hours in system.time.hours.items()
+        for node in system.nodes
+    ]
+    return pd.DataFrame(rows, columns=["period", "node", "price"])
+
+
+def _dispatch(m: Model, system: System) -> pd.DataFrame:
+    rows = [
+        (t, i, unit.kind, m.power[i, t].value, pyo.value(status(m, system, i, t)[0]) > 0.5)
+        for t in system.time.periods
+        for i, unit in system.units.items()
+    ]
+    return pd.DataFrame(rows, columns=["period", "unit", "kind", "power_mw", "on"])
+
+
+def _demand(m: Model, system: System) -> pd.DataFrame:
+    rows = []
+    for t in system.time.periods:
+        for j, bids in system.bids.items():
+            rows.append((t, j, "bid", sum((m.bought[j, t, b.block].value for b in bids[t]), 0.0)))
+        rows += [(t, j, "load", load[t]) for j, load in system.loads.items()]
+    return pd.DataFrame(rows, columns=["period", "consumer", "kind", "power_mw"])
+
+
+def _hydro(m: Model, system: System, duals: Multipliers) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "period": t,
+            "plant": a,
+            "volume_hm3": m.volume[a, t].value,
+            "discharge_m3s": m.discharge[a, t].value,
+            "spill_m3s": m.spill[a, t].value,
+            "arrival_m3s": float(pyo.value(m.arrival[a, t])),
+            "head_m": m.head[a, t].value if a in system.interpolated else nan,
+            "water_value_per_hm3": -duals["water_balance"][a, t],
+        }
+        for t in system.time.periods
+        for a in system.plants
+    )

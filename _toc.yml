@@ -13,6 +13,7 @@ parts:
     chapters:
       - file: chapters/ledger
       - file: chapters/equations
+      - file: chapters/notation
       - file: chapters/bibliography
   - caption: Reference
     chapters:

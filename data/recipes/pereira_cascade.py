@@ -7,6 +7,8 @@ but never solved here, and its published results are dropped on reading.
 data/cases/pereira-a/README.md describes the method.
 """
 
+from concurrent.futures import ProcessPoolExecutor
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +20,7 @@ from hydromkt.case.plant_curve import PlantCurve
 from hydromkt.case.system import HM3_PER_M3S_HOUR
 from hydromkt.case.tables.river import Curve, Plant
 from hydromkt.formats.folder import write_folder
+from hydromkt.paths import CASES
 
 HERE = Path(__file__).parent
 PRINTED = HERE.parent / "published" / "pereira"
@@ -42,8 +45,9 @@ START_UPS = 2
 POND_SPARE_HM3 = 0.1
 SPILL_HEADROOM = 2  # a reservoir's greatest spill over its mean in C, unless the fit lowers it
 PEAK_HOURS = [11, 12, 13, 19]  # in Table IV the dearest thermal blocks run: hydro is flat out
-RAMP_FACTORS = (1, 1.5, 2, 4)
-ROUNDS = 8
+RAMP_FACTORS = (1, 2)
+DRAWDOWN_FACTORS = (1, 1.05)
+ROUNDS = 7
 
 DESCRIPTIONS = {
     "a": "Pereira et al.: 14 stations and a ten-plant cascade, over 24 hours",
@@ -227,7 +231,7 @@ def daily_totals(result: hm.Result) -> pd.DataFrame:
 
 def try_out(fit: pd.DataFrame) -> tuple[float, pd.DataFrame, pd.DataFrame]:
     """The misfit, in units of the ledger's tolerances, and the daily totals of A and C."""
-    results = {k: hm.solve(make_case(k, fit), time_limit=60, progress=False) for k in "ac"}
+    results = {k: hm.solve(make_case(k, fit), threads=1, progress=False) for k in "ac"}
     a, c = daily_totals(results["a"]), daily_totals(results["c"])
     welfare = results["a"].objective / WELFARE_A - 1
     ratios = [a.energy / HOURLY_A.sum(), c.energy / DAILY_C.energy_c_mwh]
@@ -271,17 +275,23 @@ def refine(fit: pd.DataFrame) -> tuple[float, pd.DataFrame]:
 
 
 def fit_cascade() -> pd.DataFrame:
-    # Table IV only bounds each release ramp from below, so try multiples of its largest step.
+    # The tables only bound release ramps and drawdowns from below, so try multiples of each.
     largest_step = (HOURLY_A / productivity()).diff().abs().max()
-    tried = []
-    for factor in RAMP_FACTORS:
-        print(f"release ramps at {factor} times the largest step in Table IV")
-        tried.append(refine(first_guess().assign(ramp=(factor * largest_step).round())))
-    return min(tried, key=lambda pair: pair[0])[1]
+    guess = first_guess()
+    starts = [
+        guess.assign(
+            ramp=(ramp * largest_step).round(),
+            drawdown_hm3=guess.drawdown_hm3 + (spare - 1) * guess.drawdown_hm3.abs(),
+        )
+        for ramp, spare in product(RAMP_FACTORS, DRAWDOWN_FACTORS)
+    ]
+    with ProcessPoolExecutor() as pool:
+        return min(pool.map(refine, starts), key=lambda pair: pair[0])[1]
 
 
 if __name__ == "__main__":
     best = fit_cascade()
     print(best.round(3).to_string())
+    CASES.mkdir(exist_ok=True)
     for letter in DESCRIPTIONS:
-        write_folder(make_case(letter, best), HERE.parent / "cases" / f"pereira-{letter}")
+        write_folder(make_case(letter, best), CASES / f"pereira-{letter}")

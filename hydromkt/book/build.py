@@ -16,7 +16,7 @@ import pandas as pd
 from hydromkt.book.equation_index import index_markdown
 from hydromkt.book.ledger import VERDICTS
 from hydromkt.book.ledger_html import ledger_table
-from hydromkt.book.notebook import LEDGER_MIME
+from hydromkt.book.notebook import CHART_MIME, LEDGER_MIME
 from hydromkt.book.reproduce import Reproduction
 from hydromkt.equations import PAPERS
 
@@ -79,8 +79,8 @@ def _for_the_web(notebook: Any) -> Any:
         for output in cell.get("outputs", []):
             data = output.get("data", {})
             data.pop(LEDGER_MIME, None)
-            for mime in [mime for mime in data if "vegalite" in mime]:
-                output["data"] = {mime: data[mime], "text/html": _chart_html(data[mime])}
+            if CHART_MIME in data:
+                data["text/html"] = _chart_html(data.pop(CHART_MIME))
     return notebook
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import altair as alt
 import numpy as np
 import pandas as pd
 
@@ -11,6 +12,16 @@ from hydromkt.book.ledger_html import ledger_table
 from hydromkt.errors import suggest
 
 LEDGER_MIME = "application/vnd.hydromkt.ledger+json"
+CHART_MIME = "application/vnd.vegalite.v5+json"  # JupyterLab draws this with no network
+
+
+def _render_chart(spec: dict[str, Any], **options: Any) -> dict[str, Any]:
+    return {CHART_MIME: spec, "text/plain": spec.get("description", "chart")} | _as_html(spec)
+
+
+_as_html = alt.renderers.get()  # for other notebook viewers
+alt.renderers.register("hydromkt", _render_chart)
+alt.renderers.enable("hydromkt")
 
 
 def published_table(paper: str, name: str) -> pd.DataFrame:

@@ -18,8 +18,6 @@ import papermill
 from hydromkt.paths import PACKAGE
 
 _KERNEL = "hydromkt"
-# Charts come out as bare specifications, which the book then draws with no network.
-_SET_UP = "import altair; altair.renderers.enable('mimetype');"
 
 
 @dataclass(frozen=True)
@@ -65,8 +63,11 @@ def execute(chapter: Path, folder: Path, digest: str, full: bool) -> Execution:
         nbformat.write(done, stored)
         seconds = perf_counter() - began
 
-    added = {"injected-parameters", "injected-set-up"}
-    ran = [c for c in done.cells if c.cell_type == "code" and not added & {*c.metadata.tags}]
+    ran = [
+        c
+        for c in done.cells
+        if c.cell_type == "code" and "injected-parameters" not in c.metadata.tags
+    ]
     for number, (cell, result) in enumerate(zip(cells, ran, strict=True), 1):
         cell.outputs, cell.execution_count = result.outputs, number
     notebook.metadata["language_info"] = done.metadata["language_info"]
@@ -82,8 +83,6 @@ def _reusable(stored: Path, key: str) -> Any:
 
 
 def _run(notebook: Any, stored: Path, parameters: dict[str, Any]) -> Any:
-    set_up = nbformat.v4.new_code_cell(_SET_UP, metadata={"tags": ["injected-set-up"]})
-    copy = nbformat.v4.new_notebook(cells=[set_up, *notebook.cells], metadata=notebook.metadata)
     stored.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
@@ -94,7 +93,7 @@ def _run(notebook: Any, stored: Path, parameters: dict[str, Any]) -> Any:
         argv.append("--IPKernelApp.log_level=ERROR")
         spec.write_text(json.dumps({"argv": argv, "display_name": _KERNEL, "language": "python"}))
         os.environ.update(JUPYTER_PATH=name, HYDROMKT_QUIET="1")
-        nbformat.write(copy, scratch / "chapter.ipynb")
+        nbformat.write(notebook, scratch / "chapter.ipynb")
         return papermill.execute_notebook(
             scratch / "chapter.ipynb",
             stored,

@@ -1,0 +1,60 @@
+import pytest
+from systems import dispatch_case, random_thermal, solve
+
+import hydromkt as hm
+from hydromkt.solvers import running
+
+
+@pytest.fixture(scope="module")
+def hard():
+    return random_thermal(3, units=60, periods=48)
+
+
+def test_ctrl_c_returns_the_best_solution(hard, monkeypatch):
+    monkeypatch.setattr(running, "POLL_S", 0.005)
+    seen = []
+
+    def press_once_there_is_a_solution(progress):
+        if not seen and progress.gap < 1:
+            seen.append(progress)
+            raise KeyboardInterrupt
+
+    result = hm.solve(hard, gap=0, progress=press_once_there_is_a_solution)
+    assert result.status == "interrupted" and "not proven" in repr(result)
+    assert result.audit_passed
+    assert result.bound < result.objective <= seen[0].incumbent + 1e-6
+
+
+def test_time_limit_returns_the_best_solution(hard, monkeypatch):
+    # The clock runs out just after the dive, however fast this computer is.
+    left = iter([1e3, 1e3])
+    monkeypatch.setattr(
+        "hydromkt.solvers.search.Search.seconds_left", property(lambda self: next(left, 0.0))
+    )
+    result = hm.solve(hard, gap=0, progress=False)
+    assert result.status == "time_limit" and result.audit_passed
+    assert 0 < result.gap < 0.05
+
+
+def test_no_solution_in_time(hard):
+    with pytest.raises(hm.SolveError, match="time limit") as caught:
+        hm.solve(hard, time_limit=1e-9, progress=False)
+    assert caught.value.status == "time_limit"
+
+
+def test_shortage_is_explained():
+    with pytest.raises(hm.SolveError, match="20 MW short of the load in periods 2-3"):
+        solve(dispatch_case([50, 110, 120], {"a": (100, 10)}))
+
+
+@pytest.mark.parametrize(
+    ("limits", "words"),
+    [
+        ({"end_volume_hm3": 3}, "plant 'dam' falls 2 hm³ short of its end volume"),
+        ({"min_release_m3s": 200}, "plant 'dam' lacks"),
+    ],
+)
+def test_river_limits_are_explained(limits, words):
+    dam = {"plant": "dam", "max_volume_hm3": 5, "initial_volume_hm3": 1} | limits
+    with pytest.raises(hm.SolveError, match=words):
+        solve(dispatch_case([50, 50], {"a": (100, 10)}, plants=[dam]))

@@ -1,0 +1,145 @@
+"""Small systems that several tests share."""
+
+import numpy as np
+import pandas as pd
+
+import hydromkt as hm
+from hydromkt.case.system import System
+from hydromkt.results.audit import audit
+from hydromkt.results.schedule import Schedule
+
+
+def solve(case, **options):
+    """Solve exactly, and insist that the audit passes."""
+    result = hm.solve(case, progress=False, **{"gap": 0, "threads": 1} | options)
+    assert result.audit_passed, result.audit[~result.audit.passed].to_string()
+    return result
+
+
+def failures(result, case=None, objective=None, **tables):
+    """The rules that the audit finds broken, once the case or some tables are replaced."""
+    schedule = Schedule(System(case or result.case), result.tables | tables)
+    checks = audit(schedule, result.objective if objective is None else objective)
+    return set(checks[~checks.passed].rule)
+
+
+def power(result, unit):
+    return result.dispatch[result.dispatch.unit == unit].power_mw.tolist()
+
+
+def prices(result, node=None):
+    table = result.prices
+    return (table if node is None else table[table.node == node]).price.tolist()
+
+
+def water(result, plant, column):
+    return result.hydro[result.hydro.plant == plant][column].tolist()
+
+
+def dispatch_case(load, units, periods=None, options=None, **tables):
+    """`units` maps a name to (capacity, price) or (capacity, price, other columns)."""
+    return hm.Case(
+        options={"study": "dispatch"} | (options or {}),
+        periods=periods or len(load),
+        units=[{"unit": name, **(u[2] if len(u) > 2 else {})} for name, u in units.items()],
+        offers=[{"unit": n, "quantity_mw": u[0], "price_per_mwh": u[1]} for n, u in units.items()],
+        loads=[{"period": t, "load_mw": mw} for t, mw in enumerate(load, 1)],
+        **tables,
+    )
+
+
+def random_thermal(seed, units=3, periods=6, mixed=False):
+    """Units with every commitment feature, and a dear flexible one that keeps it feasible."""
+    rng = np.random.default_rng(seed)
+    fleet = {}
+    for k in range(units):
+        size = float(rng.integers(40, 100))
+        least, on = float(rng.integers(5, 30)), bool(rng.integers(2))
+        fleet[f"g{k}"] = (
+            size,
+            float(rng.uniform(10, 50)),
+            {
+                "min_power_mw": least,
+                "no_load_cost_per_h": rng.uniform(0, 200),
+                "start_up_cost": rng.uniform(0, 600),
+                "shut_down_cost": rng.uniform(0, 100),
+                "ramp_up_mw_per_h": rng.uniform(10, 70),
+                "ramp_down_mw_per_h": rng.uniform(10, 70),
+                "start_up_ramp_mw_per_h": rng.uniform(10, 90),
+                "shut_down_ramp_mw_per_h": rng.uniform(10, 90),
+                "min_up_h": int(rng.integers(0, 4)),
+                "min_down_h": int(rng.integers(0, 4)),
+                "initial_on": on,
+                "initial_state_h": int(rng.integers(1, 4)),
+                "initial_power_mw": rng.uniform(least, size) if on else 0,
+            },
+        )
+    fleet["peaker"] = (1000, 90)
+    hours = rng.choice([0.5, 1.0, 2.0], periods).tolist() if mixed else periods
+    sink = [{"consumer": "sink", "quantity_mw": 1000, "price_per_mwh": -5}]
+    return dispatch_case(rng.uniform(10, 60 * units, periods), fleet, hours, bids=sink)
+
+
+def curved_river(seed=0, periods=5):
+    """Two plants whose heads move across their middle curves, a thermal unit and elastic demand."""
+    rng = np.random.default_rng(seed)
+    curve = {
+        "tailrace_b0": 100,
+        "tailrace_b1": 0.01,
+        "rated_head_m": 50,
+        "rated_discharge_m3s": 200,
+        "min_discharge_m3s": 40,
+        "head_loss_fraction": 0.02,
+        "loading_droop": 0.2,
+        "head_droop": 0.4,
+    }
+    dam = {"min_volume_hm3": 1, "max_volume_hm3": 6, "max_spill_m3s": 300}
+    return hm.Case(
+        "curved",
+        periods=periods,
+        units=[
+            {"unit": "up", "kind": "hydro", "max_start_ups": 1, "initial_on": False},
+            {"unit": "down", "kind": "hydro", "initial_on": True},
+            {
+                "unit": "coal",
+                "min_power_mw": 20,
+                "start_up_cost": 300,
+                "ramp_up_mw_per_h": 40,
+                "ramp_down_mw_per_h": 40,
+                "min_up_h": 2,
+            },
+        ],
+        offers=[
+            {"unit": unit, "quantity_mw": mw, "price_per_mwh": price}
+            for unit, mw, price in (("up", 100, 8), ("down", 100, 11), ("coal", 150, 30))
+        ],
+        bids=[
+            {"consumer": "town", "period": t, "block": b, "quantity_mw": mw, "price_per_mwh": p}
+            for t in range(1, periods + 1)
+            for b, mw, p in ((1, rng.uniform(80, 220), 60), (2, 60, rng.uniform(12, 35)))
+        ],
+        plants=[
+            {
+                "plant": "up",
+                "downstream": "down",
+                "travel_time_h": 1.5,
+                "initial_volume_hm3": rng.uniform(3, 5),
+                "end_volume_hm3": 2,
+                "release_ramp_m3s_per_h": 120,
+                **dam,
+            },
+            {"plant": "down", "initial_volume_hm3": rng.uniform(3, 5), "end_volume_hm3": 3, **dam},
+        ],
+        inflows=[{"plant": "up", "inflow_m3s": rng.uniform(10, 60)}],
+        past_releases=[{"plant": "up", "from_h": -2, "release_m3s": 50}],
+        curves=[
+            {"plant": a, "forebay_a0": 146, "forebay_a1": 2.0, "forebay_a2": -0.05, **curve}
+            for a in ("up", "down")
+        ],
+    )
+
+
+def nudged(case, period, mw, **where):
+    """The case with a little more load in one period."""
+    extra = pd.DataFrame({"load": "nudge", "period": [None, period], "load_mw": [0.0, mw], **where})
+    return case.with_tables(loads=pd.concat([case.loads, extra]))

@@ -7,8 +7,6 @@ but never solved here, and its published results are dropped on reading.
 data/cases/pereira-a/README.md describes the method.
 """
 
-from concurrent.futures import ProcessPoolExecutor
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -43,10 +41,8 @@ PEAK_ABOVE_MEAN_EFFICIENCY = 0.02
 LEAST_LOADING = 0.4  # of one machine
 START_UPS = 2
 POND_SPARE_HM3 = 0.1
-SPILL_HEADROOM = 2  # a reservoir's greatest spill over its mean in C, unless the fit lowers it
+SPILL_HEADROOM = 2  # a reservoir's greatest spill over its mean in C, to begin with
 PEAK_HOURS = [11, 12, 13, 19]  # in Table IV the dearest thermal blocks run: hydro is flat out
-RAMP_FACTORS = (1, 2)
-DRAWDOWN_FACTORS = (1, 1.05)
 ROUNDS = 7
 
 DESCRIPTIONS = {
@@ -118,7 +114,7 @@ def make_case(letter: str, fit: pd.DataFrame) -> hm.Case:
         options["hydraulics"] = False
     else:
         plants, curves = zip(*(plant_rows(a, fit.loc[a]) for a in PLANTS), strict=True)
-        inflows = fit.inflow.round(1).rename("inflow_m3s").reset_index()
+        inflows = fit.inflow.round(1).rename("inflow_m3s").rename_axis("plant").reset_index()
         tables |= {"plants": list(plants), "curves": list(curves), "inflows": inflows}
     name, about = f"pereira-{letter}", DESCRIPTIONS[letter]
     return hm.Case(name, description=about, options=options, periods=[1.0] * 24, **tables)
@@ -203,7 +199,7 @@ def first_guess() -> pd.DataFrame:
             "volume": REGISTRY.full_hm3,
             "efficiency": REGISTRY.mean_efficiency + PEAK_ABOVE_MEAN_EFFICIENCY,
             "travel_h": REGISTRY.travel_time_h,
-            "ramp": np.inf,
+            "ramp": (HOURLY_A / productivity()).diff().abs().max().round(),
             "min_spill": MEAN_SPILL_C,
             **dict.fromkeys(["max_spill", "inflow", "pond_hm3", "drawdown_hm3"], 0.0),
         },
@@ -231,7 +227,7 @@ def daily_totals(result: hm.Result) -> pd.DataFrame:
 
 def try_out(fit: pd.DataFrame) -> tuple[float, pd.DataFrame, pd.DataFrame]:
     """The misfit, in units of the ledger's tolerances, and the daily totals of A and C."""
-    results = {k: hm.solve(make_case(k, fit), threads=1, progress=False) for k in "ac"}
+    results = {k: hm.solve(make_case(k, fit), gap=2e-4, threads=1, progress=False) for k in "ac"}
     a, c = daily_totals(results["a"]), daily_totals(results["c"])
     welfare = results["a"].objective / WELFARE_A - 1
     ratios = [a.energy / HOURLY_A.sum(), c.energy / DAILY_C.energy_c_mwh]
@@ -254,7 +250,7 @@ def fit_spill(fit: pd.DataFrame, spilled: pd.Series) -> None:
             fit.loc[a, "max_spill"] *= np.clip(wanted / max(spilled[a], 1e-9), 0.5, 1.5)
 
 
-def refine(fit: pd.DataFrame) -> tuple[float, pd.DataFrame]:
+def refine(fit: pd.DataFrame) -> pd.DataFrame:
     """Correct each parameter by the miss in the figure that it governs. Keep the best round."""
     tried = []
     peak = HOURLY_A.loc[PEAK_HOURS].mean()
@@ -270,27 +266,15 @@ def refine(fit: pd.DataFrame) -> tuple[float, pd.DataFrame]:
         excess = excess_mwh / productivity() / 24 - spill_to_come
         fit["inflow"] = (fit.inflow - excess.where(RUN_OF_RIVER, 0)).clip(lower=0)
         fit_spill(fit, c.spill)
+        # A reservoir that makes too much in A alone is passing water on: let it spill instead.
+        passing = (a.energy > 1.03 * HOURLY_A.sum()) & ~RUN_OF_RIVER & (fit.min_spill > 0)
+        fit.loc[passing, "max_spill"] *= 2
         size_ponds(fit)
-    return min(tried, key=lambda pair: pair[0])
-
-
-def fit_cascade() -> pd.DataFrame:
-    # The tables only bound release ramps and drawdowns from below, so try multiples of each.
-    largest_step = (HOURLY_A / productivity()).diff().abs().max()
-    guess = first_guess()
-    starts = [
-        guess.assign(
-            ramp=(ramp * largest_step).round(),
-            drawdown_hm3=guess.drawdown_hm3 + (spare - 1) * guess.drawdown_hm3.abs(),
-        )
-        for ramp, spare in product(RAMP_FACTORS, DRAWDOWN_FACTORS)
-    ]
-    with ProcessPoolExecutor() as pool:
-        return min(pool.map(refine, starts), key=lambda pair: pair[0])[1]
+    return min(tried, key=lambda pair: pair[0])[1]
 
 
 if __name__ == "__main__":
-    best = fit_cascade()
+    best = refine(first_guess())
     print(best.round(3).to_string())
     CASES.mkdir(exist_ok=True)
     for letter in DESCRIPTIONS:

@@ -73,7 +73,7 @@ class PlantCurve:
             return c.rated_discharge_m3s * sqrt(head_m / c.rated_head_m)
         rated_mw = self.power(c.rated_discharge_m3s, c.rated_head_m)
         low, high = 0.0, c.rated_discharge_m3s
-        for _ in range(50):  # bisection: power has kinks where a machine joins
+        for _ in range(50):  # bisection: power is not smooth where a machine joins
             middle = (low + high) / 2
             low, high = (middle, high) if self.power(middle, head_m) < rated_mw else (low, middle)
         return high

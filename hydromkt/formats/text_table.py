@@ -93,7 +93,7 @@ def table_from_rows(source: str, rows: list[tuple[int, list[str]]], table: Table
     raw = RawTable(source, {name: [] for name in header if name}, [], header_line)
     for line, row in rows[at + 1 :]:
         cells = [cell.strip() for cell in row] + [""] * (len(header) - len(row))
-        if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+        if not any(cells) or (cells[0].startswith("# ") and not any(cells[1:])):
             continue
         raw.lines.append(line)
         for position, cell in enumerate(cells):

@@ -7,6 +7,7 @@ from hydromkt.equations import implements
 from hydromkt.formulations.model import Model, status
 
 
+@implements("bregadioli", 40, 41)
 @implements("pereira", 25, 26, 27, 28)
 def define_status(m: Model, system: System) -> None:
     m.committed = pyo.Set(initialize=[i for i in system.units if i in system.committed])

@@ -7,6 +7,7 @@ from hydromkt.equations import implements
 from hydromkt.formulations.model import Model
 
 
+@implements("bregadioli", 18, 19, 42)
 @implements("pereira", 24, 30)
 def define_bid_blocks(m: Model, system: System) -> None:
     blocks = {(j, t, b.block): b for j, bids in system.bids.items() for t in bids for b in bids[t]}
@@ -29,6 +30,7 @@ def define_balance(m: Model, system: System) -> None:
     )
 
 
+@implements("bregadioli", 12)
 @implements("pereira", 1)
 def define_objective(m: Model, system: System) -> None:
     net_cost = pyo.quicksum(m.costs)

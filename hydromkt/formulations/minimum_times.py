@@ -5,6 +5,7 @@ from hydromkt.equations import implements
 from hydromkt.formulations.model import SKIP, Model
 
 
+@implements("bregadioli", 34, 37)
 @implements("pereira", 58, 61)
 def define_initial_times(m: Model, system: System) -> None:
     """A unit finishes the minimum time that it began before the horizon."""
@@ -25,6 +26,7 @@ def define_initial_times(m: Model, system: System) -> None:
     )
 
 
+@implements("bregadioli", 35, 36, 38, 39)
 @implements("pereira", 59, 60, 62, 63)
 def define_minimum_times(m: Model, system: System) -> None:
     """Look ahead from each start or stop. The window is cut short at the end of the horizon."""

@@ -7,6 +7,7 @@ from hydromkt.equations import implements
 from hydromkt.formulations.model import SKIP, Model, status
 
 
+@implements("bregadioli", 16)
 @implements("pereira", 32)
 def define_power(m: Model, system: System) -> None:
     m.units = pyo.Set(initialize=list(system.units))
@@ -15,6 +16,7 @@ def define_power(m: Model, system: System) -> None:
         m.injections[system.node_of(i), t].append(m.power[i, t])
 
 
+@implements("bregadioli", 17, 30)
 @implements("pereira", 2, 4, 31)
 def define_offer_blocks(m: Model, system: System) -> None:
     blocks = {(i, t, b.block): b for i, t in m.power for b in system.offers[i][t]}
@@ -28,6 +30,7 @@ def define_offer_blocks(m: Model, system: System) -> None:
         m.costs.append(system.time.hours[t] * block.price_per_mwh * m.sold[i, t, n])
 
 
+@implements("bregadioli", 29)
 @implements("pereira", 3)
 def define_power_limits(m: Model, system: System) -> None:
     @m.Constraint(m.committed, m.periods)

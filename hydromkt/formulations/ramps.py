@@ -49,6 +49,7 @@ def _previous(m: Model, system: System, i: str, t: int) -> Expression:
     return m.power[i, t - 1] if t > 1 else system.initial_power(i)
 
 
+@implements("bregadioli", 31, 32, 33)
 @implements("pereira", 55, 56, 57)
 def define_ramps(m: Model, system: System) -> None:
     step = _limited_steps(system)

@@ -88,6 +88,12 @@ class Charts:
             for b, who in sorted(blocks, key=lambda x: x[0].price_per_mwh, reverse=side == "bids"):
                 corners += [(side, who, mw, b.price_per_mwh) for mw in (at, at + b.quantity_mw)]
                 at += b.quantity_mw
+        # Past its last block, supply cannot be had at any price and demand pays nothing.
+        low, high = (f(corner[3] for corner in corners) for f in (min, max))
+        ends = {
+            side: (side, "", mw, high if side == "offers" else low) for side, _, mw, _ in corners
+        }
+        corners += ends.values()
         frame = pd.DataFrame(corners, columns=["side", "who", "mw", "price"]).reset_index()
         cleared = pd.DataFrame(
             {

@@ -13,6 +13,7 @@ def offers_from(tmp_path, data, settings=""):
     (tmp_path / "case.toml").write_text(f"format_version = 1\n{settings}")
     (tmp_path / "units.csv").write_text('unit\nÁgua Vermelha\nNA\n01\n"a, b"\n', encoding="utf-8")
     (tmp_path / "loads.csv").write_text("load_mw\n10\n")
+    (tmp_path / "periods.csv").write_text("period\n1\n")
     (tmp_path / "offers.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
     return hm.load(tmp_path).offers
 

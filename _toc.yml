@@ -9,6 +9,11 @@ parts:
       - file: chapters/cascades
       - file: chapters/head
       - file: chapters/cases-a-to-d
+  - caption: Networks and longer horizons
+    numbered: 2
+    chapters:
+      - file: chapters/network
+      - file: chapters/coordination
   - caption: Evidence
     chapters:
       - file: chapters/ledger
@@ -18,6 +23,7 @@ parts:
   - caption: Reference
     chapters:
       - file: docs/case-format
+      - file: docs/other-formats
       - file: docs/command-line
       - file: docs/api
       - file: docs/architecture

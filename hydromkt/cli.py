@@ -2,12 +2,15 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from hydromkt import __version__
 from hydromkt.errors import CaseError, Problem, SolveError
+
+if TYPE_CHECKING:
+    from hydromkt.case.case import Case
 
 FAILED, BAD_INPUT = 1, 2
 
@@ -46,9 +49,7 @@ def cases() -> None:
 @app.command()
 def check(case: CaseArgument) -> None:
     """Validate a case, listing every problem."""
-    from hydromkt.formats.dispatcher import load
-
-    loaded = load(case)
+    loaded = _load(case)
     sizes = ", ".join(f"{name} {len(frame):,}" for name, frame in loaded.tables.items())
     print(f"{loaded.name} is valid. Rows: {sizes}.")
 
@@ -65,14 +66,13 @@ def solve(
     ] = None,
 ) -> None:
     """Solve, price and audit a case. Ctrl-C keeps the best solution so far."""
-    from hydromkt.formats.dispatcher import load
     from hydromkt.results.store import check_target
     from hydromkt.solvers.progress import Printer, Progress
     from hydromkt.studies.dispatcher import solve as solve_case
 
     flags = {"gap": gap, "time_limit": time_limit, "threads": threads}
     changes = _pairs(settings or []) | {k: v for k, v in flags.items() if v is not None}
-    loaded = load(case)
+    loaded = _load(case)
     loaded.options = loaded.options.updated(changes, "command line")
     if out is not None:
         check_target(out)
@@ -110,6 +110,15 @@ def book(full: Full = False, out: BuildFolder = Path("_build")) -> None:
     reproduction = run([], out, full)
     if not reproduction.as_expected or not build_html(reproduction, out):
         raise typer.Exit(FAILED)
+
+
+def _load(source: str) -> "Case":
+    from hydromkt.formats.dispatcher import load
+
+    case = load(source)
+    for note in case.notes:
+        print(f"Warning: {note}", file=sys.stderr)
+    return case
 
 
 def _pairs(settings: list[str]) -> dict[str, Any]:

@@ -19,7 +19,9 @@ def solve(case, **options):
 def failures(result, case=None, objective=None, **tables):
     """The rules that the audit finds broken, once the case or some tables are replaced."""
     schedule = Schedule(System(case or result.case), result.tables | tables)
-    checks = audit(schedule, result.objective if objective is None else objective)
+    checks = audit(
+        schedule, result.objective if objective is None else objective, result.future_cost
+    )
     return set(checks[~checks.passed].rule)
 
 

@@ -90,7 +90,7 @@ def _run(notebook: Any, stored: Path, parameters: dict[str, Any]) -> Any:
         spec = scratch / "kernels" / _KERNEL / "kernel.json"
         spec.parent.mkdir(parents=True)
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
-        argv.append("--IPKernelApp.log_level=ERROR")
+        argv.append("--IPKernelApp.log_level=CRITICAL")
         spec.write_text(json.dumps({"argv": argv, "display_name": _KERNEL, "language": "python"}))
         os.environ.update(JUPYTER_PATH=name, HYDROMKT_QUIET="1")
         nbformat.write(notebook, scratch / "chapter.ipynb")

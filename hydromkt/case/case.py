@@ -29,6 +29,7 @@ class Case:
         **tables: Any,
     ) -> None:
         self.name, self.description = name, description
+        self.notes: list[Problem] = []  # what a reader left out, and what looks like a mistake
         self.options = options if isinstance(options, Options) else Options().updated(options or {})
         tables["periods"] = _as_periods(tables.get("periods", 1))
         self._typed = _validated(tables, self.options)
@@ -51,6 +52,23 @@ class Case:
         changed = self.options.updated(options)
         return Case(self.name, description=self.description, options=changed, **self.tables)
 
+    def window(self, first: int, last: int) -> "Case":
+        """A copy with only periods `first` to `last`, renumbered from 1.
+
+        Initial states, end volumes and targets are copied as they are.
+        """
+        if not 1 <= first <= last <= len(self.periods):
+            what = f"periods {first} to {last} are not within 1 to {len(self.periods)}"
+            raise CaseError(Problem("window", what, "Choose others."))
+        cut = {
+            name: frame[frame.period.isna() | frame.period.between(first, last)]
+            for name, frame in self.tables.items()
+            if "period" in frame
+        }
+        return self.with_tables(
+            **{n: f.assign(period=f.period - first + 1) for n, f in cut.items()}
+        )
+
     def _rows(self, table: str) -> list[Any]:
         """Typed rows with defaults filled in, as they were when the case was last checked."""
         return self._typed[table].rows
@@ -59,7 +77,7 @@ class Case:
         raise AttributeError(f"A case has no table '{name}'. {suggest(name, TABLES)}")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name not in TABLES and name not in ("name", "description", "options", "_typed"):
+        if name not in TABLES and name not in ("name", "description", "options", "notes", "_typed"):
             self.__getattr__(name)  # a misspelt table would otherwise be ignored
         super().__setattr__(name, value)
 

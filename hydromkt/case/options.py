@@ -13,9 +13,10 @@ from hydromkt.errors import CaseError, Problem, suggest
 @dataclass(frozen=True)
 class Options:
     study: str = column(
-        "`auction` maximises welfare; `dispatch` minimises cost",
+        "`auction` maximises welfare; `dispatch` minimises cost; `coordination` plans water over "
+        "several stages, at least cost",
         "auction",
-        choices=("auction", "dispatch"),
+        choices=("auction", "dispatch", "coordination"),
     )
     first_block_is_minimum: bool = column(
         "A unit that is on produces at least its first offer block", False
@@ -36,6 +37,23 @@ class Options:
         "How power follows head, for plants in `curves`",
         "interpolation",
         choices=("interpolation", "constant"),
+    )
+    network: str = column(
+        "`angles` or participation `factors` for the buses; `areas` or `off` merge them. `auto` "
+        "takes factors, unless there are losses or the formulation is literal",
+        "auto",
+        choices=("auto", "angles", "factors", "areas", "off"),
+    )
+    base_mva: float = column("Base of the per-unit impedances", 100.0, positive=True)
+    lazy_rows: bool = column("With factors, add a line's limit only once it is broken", True)
+    losses: bool = column("Losses of lines that have resistance", True)
+    loss_blocks: int = column("Blocks in each line's loss curve", 4, minimum=1, maximum=200)
+    exact_losses: bool = column("Remove fictitious losses, with binaries where they occur", True)
+    stage_hours: float = column("Coordination: the length of a stage", 24.0, positive=True)
+    decomposition: str = column(
+        "Coordination: `none` solves all stages at once; `benders` and `dantzig-wolfe` iterate",
+        "none",
+        choices=("none", "benders", "dantzig-wolfe"),
     )
     formulation: str = column(
         "`literal` is the papers' own form; `tight` has the same optimum and solves faster",

@@ -1,18 +1,23 @@
 """A case as the equations see it: defaults filled in, switches applied, tables spread by period."""
 
 from dataclasses import replace
+from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hydromkt.case.blocks import Series, rows_by_period, series_by_period
 from hydromkt.case.case import Case
+from hydromkt.case.grid import Grid
+from hydromkt.case.places import Places
 from hydromkt.case.plant_curve import PlantCurve
 from hydromkt.case.tables.market import Bid, Offer, Unit
+from hydromkt.case.tables.planning import Target
 from hydromkt.case.tables.river import PastRelease, Plant
 from hydromkt.case.timeline import Timeline
 
 HM3_PER_M3S_HOUR = 0.0036
-SYSTEM_NODE = "system"
 
 _TIMES: dict[str, Any] = {"min_up_h": 0.0, "min_down_h": 0.0}
 # A family is switched off by giving its columns the values that never bind.
@@ -32,30 +37,90 @@ _PLANT_SWITCHES: dict[str, dict[str, Any]] = {
 }
 
 
+class LossBlock(NamedTuple):
+    width_mw: float
+    slope: float  # MW lost for each MW of flow
+
+
+class Cut(NamedTuple):
+    constant: float
+    slopes: dict[str, float]
+
+
 class System:
     def __init__(self, case: Case) -> None:
         self.case, self.options = case, case.options
         periods = sorted(case._rows("periods"), key=lambda row: row.period)
         self.time = Timeline([row.hours for row in periods])
+        self.places = Places(case, self.time.periods)
+        self.nodes = self.places.nodes
         self._read_market()
         self._read_river()
-        # Units with an on/off decision. The others are always on, anywhere from zero to capacity.
+        self.targets: dict[str, Target] = {row.unit: row for row in case._rows("targets")}
+        # Units with an on/off decision. The others are always on.
         self.committed = {name for name, unit in self.units.items() if self._commits(unit)}
 
     def series(self, table: str, who: str, value: str) -> dict[str, Series]:
         return series_by_period(self.case._rows(table), who, value, self.time.last)
 
     def node_of(self, unit: str) -> str:
-        return SYSTEM_NODE
+        return self.places.node(self.units[unit].node)
 
     def node_of_consumer(self, consumer: str) -> str:
-        return SYSTEM_NODE
+        return self.places.node(self._consumer_nodes.get(consumer))
+
+    @property
+    def grid(self) -> Grid:
+        assert self.places.grid is not None, "the buses are not modelled"
+        return self.places.grid
+
+    @property
+    def uses_factors(self) -> bool:
+        suits = not self.loss_blocks and self.options.formulation == "tight"
+        wanted = self.options.network == "factors" or (self.options.network == "auto" and suits)
+        return wanted and self.places.grid is not None
+
+    @cached_property
+    def load_matrix(self) -> np.ndarray:
+        """Fixed load, with a row for each node and a column for each period."""
+        row = {node: k for k, node in enumerate(self.nodes)}
+        total = np.zeros((len(row), self.time.last))
+        for name, load in self.loads.items():
+            total[row[self.node_of_consumer(name)]] += [load[t] for t in self.time.periods]
+        return total
+
+    @cached_property
+    def peak_demand(self) -> float:
+        bids = self.bids.values()
+        wanted = [sum(b.quantity_mw for bid in bids for b in bid[t]) for t in self.time.periods]
+        return float(max(np.abs(self.load_matrix).sum(axis=0) + wanted))
+
+    @cached_property
+    def loss_blocks(self) -> dict[str, list[LossBlock]]:
+        """For each line with losses, the chords of its parabola."""
+        if self.places.grid is None or not self.options.losses:
+            return {}
+        blocks, count = {}, self.options.loss_blocks
+        for name, line in self.grid.lines.items():
+            width = self.grid.loss_span(name, self.peak_demand) / count
+            if line.resistance_pu > 0 and width > 0:
+                beyond = 0 if line.capacity_mw < inf else 2 * self.peak_demand + count * width
+                widths, first = (
+                    [width] * (count - 1) + [width + beyond],
+                    self.grid.loss_per_mw2(name) * width,
+                )
+                blocks[name] = [LossBlock(w, (2 * k + 1) * first) for k, w in enumerate(widths)]
+        return blocks
+
+    @cached_property
+    def future_costs(self) -> dict[int, Cut]:
+        terms: dict[int, dict[Any, float]] = {}
+        for row in self.case._rows("future_costs") if self.plants else []:
+            terms.setdefault(row.cut, {})[row.plant] = row.coefficient
+        return {k: Cut(slopes.pop(None, 0.0), slopes) for k, slopes in terms.items()}
 
     def was_on(self, name: str) -> bool:
-        unit = self.units[name]
-        if name not in self.committed:
-            return True
-        return bool(unit.initial_power_mw) if unit.initial_on is None else unit.initial_on
+        return name not in self.committed or _starts_on(self.units[name])
 
     def initial_power(self, name: str) -> float | None:
         """Output just before period 1, or None if the case does not say."""
@@ -74,20 +139,19 @@ class System:
         )
         self.bids: dict[str, dict[int, list[Bid]]] = rows_by_period(rows("bids"), "consumer", count)
         self.loads = self.series("loads", "load", "load_mw")
-        self.nodes = [SYSTEM_NODE]
-        self.node_load = {node: dict.fromkeys(self.time.periods, 0.0) for node in self.nodes}
-        for name, load in self.loads.items():
-            for t, mw in load.items():
-                self.node_load[self.node_of_consumer(name)][t] += mw
+        self._consumer_nodes = {row.consumer: row.node for row in rows("bids") if row.node}
+        self._consumer_nodes |= {row.load: row.node for row in rows("loads") if row.node}
+        # Where a unit's blocks start: below zero if it can draw power.
+        self.floor = {unit.unit: min(unit.min_power_mw, 0.0) for unit in rows("units")}
         first_binds = self.options.first_block_is_minimum and self.options.commitment
         self.capacity: dict[str, Series] = {}
         self.minimum: dict[str, Series] = {}
         for name, unit in self.units.items():
-            curves = self.offers[name].items()
-            self.capacity[name] = {t: sum(b.quantity_mw for b in curve) for t, curve in curves}
+            curves, floor = self.offers[name].items(), self.floor[name]
+            self.capacity[name] = {t: floor + sum(b.quantity_mw for b in c) for t, c in curves}
             self.minimum[name] = {
-                t: max(unit.min_power_mw, curve[0].quantity_mw if first_binds and curve else 0.0)
-                for t, curve in curves
+                t: floor + max(unit.min_power_mw, c[0].quantity_mw if first_binds and c else 0.0)
+                for t, c in curves
             }
 
     def _read_river(self) -> None:
@@ -96,6 +160,8 @@ class System:
             plant.plant: self._switched(plant, _PLANT_SWITCHES) for plant in rows("plants")
         }
         self.curves = {c.plant: PlantCurve(c, self.plants[c.plant]) for c in rows("curves")}
+        # Each plant's release arrives in shares, each after its own delay in hours.
+        self.routes = {name: [(plant.travel_time_h, 1.0)] for name, plant in self.plants.items()}
         self.past_releases: dict[str, list[PastRelease]] = {name: [] for name in self.plants}
         for past in rows("past_releases"):
             self.past_releases[past.plant].append(past)
@@ -131,7 +197,9 @@ class System:
         return replace(row, **{k: v for values in off for k, v in values.items()}) if off else row
 
     def _commits(self, unit: Unit) -> bool:
-        return bool(
+        if unit.must_run and _starts_on(unit) and unit.unit not in self.interpolated:
+            return False
+        return self.floor[unit.unit] == 0 and bool(
             any(self.minimum[unit.unit].values())
             or unit.no_load_cost_per_h
             or unit.start_up_cost
@@ -142,3 +210,9 @@ class System:
             or min(unit.start_up_ramp_mw_per_h, unit.shut_down_ramp_mw_per_h) < inf
             or unit.unit in self.interpolated
         )
+
+
+def _starts_on(unit: Unit) -> bool:
+    if unit.initial_on is not None:
+        return unit.initial_on
+    return unit.must_run if unit.initial_power_mw is None else unit.initial_power_mw > 0

@@ -23,6 +23,15 @@ class RawTable:
     lines: list[int] = field(default_factory=list)
     header_line: int | None = None
 
+    def add(self, at: int, /, **cells: Any) -> None:
+        """Append a row, read from line `at` of the source. Cells not given are blank."""
+        for name in cells:
+            if name not in self.cells:
+                self.cells[name] = [None] * len(self.lines)
+        for name, values in self.cells.items():
+            values.append(cells.get(name))
+        self.lines.append(at)
+
     @classmethod
     def from_data(cls, name: str, data: Any) -> "RawTable":
         """From anything that `DataFrame` accepts. Rows are counted from 1."""

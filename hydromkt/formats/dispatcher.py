@@ -6,8 +6,11 @@ from pathlib import Path
 from hydromkt.case.case import Case
 from hydromkt.errors import CaseError, Problem, suggest
 from hydromkt.formats.folder import read_folder, write_folder
+from hydromkt.formats.matpower import read_matpower
 from hydromkt.formats.writing import staged
 from hydromkt.paths import CASES
+
+_READERS = {".m": read_matpower}
 
 
 def shipped_cases() -> dict[str, Path]:
@@ -29,8 +32,11 @@ def load(source: str | PathLike[str]) -> Case:
     if path.is_dir():
         remedy = "Add one, with the line format_version = 1."
         raise CaseError(Problem(str(path), "the folder has no case.toml", remedy))
+    if path.is_file() and path.suffix.lower() in _READERS:
+        return _READERS[path.suffix.lower()](path)
     if path.exists():
-        raise CaseError(Problem(str(path), "this kind of file is no case", "Give a case folder."))
+        remedy = f"Give a case folder, or a file that ends in {' or '.join(_READERS)}."
+        raise CaseError(Problem(str(path), "this kind of file is no case", remedy))
     raise CaseError(Problem(str(source), "no such path or shipped case", suggest(source, shipped)))
 
 

@@ -26,13 +26,14 @@ def define_status(m: Model, system: System) -> None:
 
 
 def define_status_costs(m: Model, system: System) -> None:
-    for i, t in m.on:
-        unit = system.units[i]
-        m.costs.append(
-            unit.no_load_cost_per_h * system.time.hours[t] * m.on[i, t]
-            + unit.start_up_cost * m.start[i, t]
-            + unit.shut_down_cost * m.stop[i, t]
-        )
+    for i, unit in system.units.items():
+        for t in m.periods:
+            on, start, stop = status(m, system, i, t)
+            m.costs.append(
+                unit.no_load_cost_per_h * system.time.hours[t] * on
+                + unit.start_up_cost * start
+                + unit.shut_down_cost * stop
+            )
 
 
 def define_must_run(m: Model, system: System) -> None:
@@ -47,7 +48,7 @@ def define_must_run(m: Model, system: System) -> None:
 def define_start_up_limits(m: Model, system: System) -> None:
     limits = {i: u.max_start_ups for i, u in system.units.items() if u.max_start_ups is not None}
 
-    @m.Constraint(list(limits))
+    @m.Constraint([i for i in m.committed if i in limits])
     def start_up_limit(m: Model, i: str) -> object:
         return sum(m.start[i, t] for t in m.periods) <= limits[i]
 

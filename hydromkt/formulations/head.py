@@ -37,6 +37,17 @@ def head_bounds(system: System) -> dict[tuple[str, int], Range]:
     return bounds
 
 
+def resting_heads(system: System) -> dict[tuple[str, int], Range]:
+    """The range of head with the turbines shut and the least spill, from the volumes alone."""
+    volumes, heads = _reachable(system)[1], {}
+    for a, curve in system.interpolated.items():
+        for t in system.time.periods:
+            means = [(volumes[a][t - 1][end] + volumes[a][t][end]) / 2 for end in (0, 1)]
+            low, high = sorted(curve.linear_head(v, curve.plant.min_spill_m3s) for v in means)
+            heads[a, t] = low - 1e-6, high + 1e-6
+    return heads
+
+
 def _reachable(system: System) -> tuple[dict[str, dict[int, Range]], ...]:
     """Ranges of release and volume, carried downstream and forward in time."""
     time = system.time

@@ -1,12 +1,13 @@
 """Power as a function of discharge and head, interpolated on two quadrangles."""
 
+from functools import partial
 from itertools import product
 
 import pyomo.environ as pyo
 
 from hydromkt.case.system import System
 from hydromkt.equations import implements
-from hydromkt.formulations.head import head_bounds
+from hydromkt.formulations.head import head_bounds, resting_heads
 from hydromkt.formulations.model import Expression, Model
 
 CORNERS = list(product((1, 2, 3), (1, 2)))  # (x, y): head curve, then least or greatest flow
@@ -75,8 +76,43 @@ def define_bounded_quadrangles(m: Model, system: System) -> None:
             for y in (1, 2):
                 m.weight[a, t, 1 if low >= middle else 3, y].setub(0)
     m.upper = pyo.Var(open_choices, domain=pyo.Binary)
+    m.guesses.append((list(m.upper.values()), partial(_quadrangles_from_heads, m, system)))
 
     @m.Constraint(open_choices, (1, 3))
     def quadrangle(m: Model, a: str, t: int, x: int) -> object:
         allowed = m.upper[a, t] if x == 3 else m.on[a, t] - m.upper[a, t]
         return m.weight[a, t, x, 1] + m.weight[a, t, x, 2] <= allowed
+
+
+def _quadrangles_from_heads(m: Model, system: System) -> list[float]:
+    middle = {a: curve.points[2, 1].head_m for a, curve in system.interpolated.items()}
+    return [m.on[a, t].value > 0.5 and m.head[a, t].value > middle[a] for a, t in m.upper]
+
+
+def define_head_in_each_quadrangle(m: Model, system: System) -> None:
+    """Stop the relaxation from pairing a high head with a high flow, which raises the tail-race.
+
+    The middle curve's weights are shared out between the quadrangles, and each part must then
+    obey the head equation by itself. With whole binaries these rows add nothing.
+    """
+    choices, resting = list(m.upper), resting_heads(system)
+    m.upper_share = pyo.Var(choices, (1, 2), domain=pyo.NonNegativeReals)
+    m.split = pyo.ConstraintList()
+    for a, t in choices:
+        curve, w, (low, high) = system.curves[a], m.weight, resting[a, t]
+        upper = {(3, y): w[a, t, 3, y] for y in (1, 2)} | {
+            (2, y): m.upper_share[a, t, y] for y in (1, 2)
+        }
+        lower = {(1, y): w[a, t, 1, y] for y in (1, 2)} | {
+            (2, y): w[a, t, 2, y] - upper[2, y] for y in (1, 2)
+        }
+        m.split.add(sum(upper.values()) == m.upper[a, t])
+        for y in (1, 2):
+            m.split.add(lower[2, y] >= 0)
+        drop = (1 - curve.row.head_loss_fraction) * curve.tailrace_line.slope  # m per m³/s
+        if drop >= 0:
+            at_rest = {c: p.head_m + drop * p.discharge_m3s for c, p in curve.points.items()}
+            spilling = drop * (m.spill[a, t] - curve.plant.min_spill_m3s)
+            for part in (upper, lower):
+                m.split.add(sum((at_rest[c] - high) * x for c, x in part.items()) <= 0)
+                m.split.add(sum((at_rest[c] - low) * x for c, x in part.items()) + spilling >= 0)

@@ -6,6 +6,9 @@ from hydromkt.case.system import System
 from hydromkt.equations import implements
 from hydromkt.formulations.model import Model
 
+SHORTAGE = "supply at '{name}' falls up to {amount} MW short of the load {when}"
+SURPLUS = "supply at '{name}' cannot be brought down to the load {when}, by up to {amount} MW"
+
 
 @implements("bregadioli", 18, 19, 42)
 @implements("pereira", 24, 30)
@@ -17,17 +20,17 @@ def define_bid_blocks(m: Model, system: System) -> None:
         m.costs.append(-system.time.hours[t] * block.price_per_mwh * m.bought[j, t, n])
 
 
-@implements("pereira", 54)
+@implements("bregadioli", 13)
+@implements("pereira", 22, 54)
 def define_balance(m: Model, system: System) -> None:
+    loads = dict(zip(system.nodes, system.load_matrix.tolist(), strict=True))
+
     @m.Constraint(system.nodes, m.periods)
     def balance(m: Model, node: str, t: int) -> object:
-        return pyo.quicksum(m.injections[node, t]), system.node_load[node][t]
+        load = loads[node][t - 1]
+        return load, pyo.quicksum(m.injections[node, t]), load
 
-    m.excuse(
-        m.balance,
-        below="supply at '{name}' falls up to {amount} MW short of the load {when}",
-        above="supply at '{name}' cannot be brought down to the load {when}, by up to {amount} MW",
-    )
+    m.excuse(m.balance, SHORTAGE, SURPLUS)
 
 
 @implements("bregadioli", 12)

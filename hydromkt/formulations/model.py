@@ -1,6 +1,7 @@
 """The Pyomo model that the builders fill, with the few things that they share."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -29,6 +30,16 @@ class Model(pyo.ConcreteModel):
         self.injections: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # in MW
         self.tie_breaks: list[Expression] = []  # minimised among equally good solutions
         self.excuses: list[Excuse] = []
+        self.opening: dict[str, Expression] = {
+            a: p.initial_volume_hm3 for a, p in system.plants.items()
+        }
+        self.squared_costs: list[tuple[float, Any]] = []  # a weight, and the variable to square
+        self.future_cost: Expression = 0.0  # the part of the costs that lies beyond the horizon
+        # Binaries that follow from the continuous values, and a function that reads them off.
+        self.guesses: list[tuple[list[Any], Callable[[], list[float]]]] = []
+        # Each looks at the model's values, adds what they break, and returns how much it added.
+        self.separators: list[Callable[[], int]] = []  # rows, for any solution
+        self.repairs: list[Callable[[], int]] = []  # anything, for a finished schedule
 
     def excuse(self, rows: Any, below: str = "", above: str = "", weight: float = 1.0) -> None:
         """Word a violation of `rows`, with `{name}`, `{amount}` and `{when}` to be filled in.

@@ -63,7 +63,7 @@ def define_volumes(m: Model, system: System) -> None:
 
 
 def volume_before(m: Model, system: System, a: str, t: int) -> Expression:
-    return m.volume[a, t - 1] if t > 1 else system.plants[a].initial_volume_hm3
+    return m.volume[a, t - 1] if t > 1 else m.opening[a]
 
 
 @implements("pereira", 11, 12)
@@ -71,16 +71,24 @@ def mean_volume(m: Model, system: System, a: str, t: int) -> Expression:
     return (volume_before(m, system, a, t) + m.volume[a, t]) / 2
 
 
+def arrived_between(m: Model, system: System, a: str, begin_h: float, end_h: float) -> Expression:
+    """What reaches plant `a` between two times, in m³/s times hours."""
+    total = 0.0
+    for source in system.upstream[a]:
+        for delay, share in system.routes[source.plant]:
+            begin, end = begin_h - delay, end_h - delay  # when it left
+            for k, hours in system.time.overlaps(begin, end).items():
+                total += share * hours * m.release[source.plant, k]
+            for past in system.past_releases[source.plant]:
+                hours = max(0.0, min(end, past.to_h) - max(begin, past.from_h))
+                total += share * hours * past.release_m3s
+    return total
+
+
 def arrivals(m: Model, system: System, a: str, t: int) -> Expression:
     """Mean flow from upstream in period t: whatever left one travel time earlier."""
-    time, total = system.time, 0.0
-    for source in system.upstream[a]:
-        begin, end = time.start[t] - source.travel_time_h, time.end[t] - source.travel_time_h
-        for k, hours in time.overlaps(begin, end).items():
-            total += hours * m.release[source.plant, k]
-        for past in system.past_releases[source.plant]:
-            total += max(0.0, min(end, past.to_h) - max(begin, past.from_h)) * past.release_m3s
-    return total / time.hours[t]
+    time = system.time
+    return arrived_between(m, system, a, time.start[t], time.end[t]) / time.hours[t]
 
 
 @implements("pereira", 13, 14)

@@ -9,6 +9,7 @@ import pandas as pd
 from hydromkt.case.system import System
 from hydromkt.errors import suggest
 from hydromkt.results.chart_style import PALETTE, chart, colour, on_clock, step_lines, time_axis
+from hydromkt.results.network_chart import network_chart
 
 _MOST_SERIES = len(PALETTE)
 _KIND_ORDER = ["hydro", "thermal", "renewable"]
@@ -111,6 +112,19 @@ class Charts:
         point = chart(cleared, text).mark_point(filled=True, size=110, color=PALETTE[2], opacity=1)
         point = point.encode(**axes, tooltip=["mw:Q", "price:Q"])
         return alt.layer(stairs.encode(tooltip=["who:N", "price:Q"]), point, description=text)
+
+    def network(self, period: int | None = None) -> Any:
+        """The network coloured by price, in one period or on average."""
+        if "flows" not in self._tables:
+            raise ValueError("This result has no network to draw.")
+        if period is not None and period not in self._time.periods:
+            raise ValueError(f"There is no period {period}. Use 1 to {self._time.last}.")
+        prices, flows = self._tables["node_prices"], self._tables["flows"]
+        if period is not None:
+            prices, flows = (f[f.period == period] for f in (self._tables["prices"], flows))
+        when = "on average" if period is None else f"in period {period}"
+        shadow = flows.groupby("line").shadow_price.mean()
+        return network_chart(self._system, prices.set_index("node").price, shadow, when)
 
     def reservoirs(self, plants: Sequence[str] | None = None) -> Any:
         """Each reservoir's change in volume since the start."""

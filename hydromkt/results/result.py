@@ -16,6 +16,7 @@ from hydromkt.errors import suggest
 from hydromkt.results import store
 from hydromkt.results.audit import audit
 from hydromkt.results.audit.production import interpolation_error
+from hydromkt.results.averages import area_prices, mean_prices
 from hydromkt.results.schedule import Schedule
 from hydromkt.results.settlement import settle
 
@@ -26,7 +27,7 @@ _STATUS_NOTES = {
     "time_limit": " (the best solution found in time, not proven optimal)",
     "interrupted": " (the best solution found so far, not proven optimal)",
 }
-_FIGURES = ("status", "objective", "bound", "seconds", "size", "versions")
+_FIGURES = ("status", "objective", "bound", "seconds", "size", "versions", "future_cost")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -35,6 +36,7 @@ class Result:
 
     `status` is `optimal` (within the gap asked for), `time_limit` or `interrupted`. `objective` is
     welfare for an auction and cost for a dispatch, and no solution is better than `bound`.
+    Both count `future_cost`, the cost beyond the horizon of the water that was used.
     """
 
     case: Case
@@ -44,13 +46,18 @@ class Result:
     seconds: float
     size: dict[str, int]
     tables: dict[str, pd.DataFrame]
+    future_cost: float = 0.0
     versions: dict[str, str] = field(default_factory=store.versions)
 
     @property
     def gap(self) -> float:
-        """The distance from `objective` to `bound`, relative to the objective."""
-        distance = abs(self.bound - self.objective)
-        return distance / abs(self.objective) if self.objective else inf if distance > 1e-6 else 0.0
+        """The distance from `objective` to `bound`, relative to the objective's present part."""
+        sign = -1 if self.case.options.study == "auction" else 1
+        distance, present = (
+            abs(self.bound - self.objective),
+            self.objective - sign * self.future_cost,
+        )
+        return distance / abs(present) if present else inf if distance > 1e-6 else 0.0
 
     @property
     def audit_passed(self) -> bool:
@@ -89,6 +96,12 @@ class Result:
             "prices": f"{price.min():,.2f} to {price.max():,.2f} per MWh",
             "audit": f"FAILED: {'; '.join(failed)}" if failed else f"passed {len(checks)} checks",
         }
+        if self.future_cost:
+            lines["future cost"] = f"{self.future_cost:,.2f}, included above but not in the gap"
+        if "flows" in self.tables and (true := self.flows.quadratic_loss_mw.sum()):
+            lines["loss error"] = (
+                f"{self.flows.loss_mw.sum() / true - 1:+.2%} against the quadratic"
+            )
         if "interpolation_error" in self.tables and self.interpolation_error.points.any():
             worst = self.interpolation_error.loc[self.interpolation_error.mean_pct.idxmax()]
             lines["curve error"] = f"mean at most {worst.mean_pct:.2f}% (plant {worst.plant})"
@@ -111,13 +124,20 @@ def finish(
     size: dict[str, int],
     tables: dict[str, pd.DataFrame],
     began: float,
+    future_cost: float = 0.0,
 ) -> Result:
     """Settle and audit a solution."""
     schedule = Schedule(system, tables)
-    tables = tables | {"settlement": settle(schedule), "audit": audit(schedule, objective)}
+    checks = audit(schedule, objective, future_cost)
+    tables = tables | {"settlement": settle(schedule), "audit": checks}
+    if len(system.nodes) > 1:
+        tables |= mean_prices(schedule)
+    if system.places.grid is not None:
+        tables["area_prices"] = area_prices(schedule)
     if system.curves:
         tables["interpolation_error"] = interpolation_error(schedule)
-    return Result(system.case, status, objective, bound, perf_counter() - began, size, tables)
+    seconds = perf_counter() - began
+    return Result(system.case, status, objective, bound, seconds, size, tables, future_cost)
 
 
 def load_result(folder: str | PathLike[str]) -> Result:

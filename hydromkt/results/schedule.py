@@ -1,6 +1,7 @@
 """A result's tables as arrays over the periods, for the settlement and the audit."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,14 +25,39 @@ class Schedule:
         }
         self.demand = self.by_name("demand", "consumer", "power_mw", [*system.bids, *system.loads])
         self.price = self.by_name("prices", "node", "price", system.nodes)
+        self.interchange = self.by_name("interchanges", "link", "flow_mw", system.places.links)
+        self.node_row = {node: k for k, node in enumerate(system.nodes)}
+
+    def matrix(self, table: str, label: str, column: str, names: Any) -> np.ndarray:
+        """A row for each name. A cell that is missing reads as NaN, which fails every check."""
+        wide = np.full((len(names), len(self.hours)), np.nan)
+        if len(names):
+            frame = self.tables[table]
+            rows = pd.Index(list(names)).get_indexer(frame[label])
+            known = rows >= 0
+            wide[rows[known], frame.period.to_numpy()[known] - 1] = frame[column].to_numpy()[known]
+        return wide
 
     def by_name(self, table: str, label: str, column: str, names: Any) -> dict[str, np.ndarray]:
-        """One array for each name. A row that is missing reads as NaN, which fails every check."""
-        if not len(names):
-            return {}
-        wide = self.tables[table].pivot(index=label, columns="period", values=column)
-        wide = wide.reindex(index=list(names), columns=self.system.time.periods)
-        return dict(zip(names, wide.to_numpy(dtype=float), strict=True))
+        return dict(zip(names, self.matrix(table, label, column, names), strict=True))
+
+    @cached_property
+    def node_demand(self) -> np.ndarray:
+        total = np.zeros((len(self.node_row), len(self.hours)))
+        for name, power in self.demand.items():
+            total[self.node_row[self.system.node_of_consumer(name)]] += power
+        return total
+
+    @cached_property
+    def node_surplus(self) -> np.ndarray:
+        """What each node gives to its lines."""
+        total = -self.node_demand
+        for name, power in self.power.items():
+            total[self.node_row[self.system.node_of(name)]] += power
+        for name, link in self.system.places.links.items():
+            total[self.node_row[link.from_node]] -= self.interchange[name]
+            total[self.node_row[link.to_node]] += self.interchange[name]
+        return total
 
     def switches(self, unit: str) -> tuple[np.ndarray, np.ndarray]:
         """The periods in which a unit starts, and those in which it stops."""
@@ -41,8 +67,10 @@ class Schedule:
 
     def offered_cost(self, name: str) -> float:
         unit, (starts, stops) = self.system.units[name], self.switches(name)
+        target = self.system.targets.get(name)
         return float(
-            self.hours @ _area(self.system.offers[name], self.power[name])
+            self.hours @ _area(self.system.offers[name], self.power[name] - self.system.floor[name])
+            + self.hours @ self.power[name] * (target.penalty_per_mwh if target else 0.0)
             + self.hours @ self.on[name] * unit.no_load_cost_per_h
             + starts.sum() * unit.start_up_cost
             + stops.sum() * unit.shut_down_cost
@@ -58,7 +86,8 @@ def _area(curves: Mapping[int, list[Any]], quantities: np.ndarray) -> np.ndarray
     for curve, left in zip(curves.values(), quantities.tolist(), strict=True):
         area = 0.0
         for block in curve:
-            area += block.price_per_mwh * min(max(left, 0.0), block.quantity_mw)
+            used = min(max(left, 0.0), block.quantity_mw)
+            area += used * (block.price_per_mwh + getattr(block, "price_slope", 0.0) * used / 2)
             left -= block.quantity_mw
         areas.append(area)
     return np.array(areas)

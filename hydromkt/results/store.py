@@ -82,9 +82,7 @@ def read(
 def _read_table(path: Path, types: dict[str, str]) -> pd.DataFrame:
     texts = [name for name, kind in types.items() if kind in ("str", "object")]
     blanks = {name: [""] for name in types if name not in texts}
-    frame = pd.read_csv(
-        path, dtype=types, keep_default_na=False, na_values=blanks, float_precision="round_trip"
-    )
+    frame = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=blanks)
     return frame.assign(**{name: frame[name].map(unguard_text) for name in texts})[list(types)]
 
 

@@ -8,10 +8,27 @@ from typing import Any
 
 import numpy as np
 
+from hydromkt.errors import SolveError
 from hydromkt.solvers.program import Program
 
 TIME_LIMIT_S = 30.0
 MAX_REASONS = 12
+_NO_SOLUTION = {
+    "time_limit": "No solution was found within the time limit. Allow more time.",
+    "interrupted": "Interrupted before a solution was found.",
+    "solver_error": "The solver failed. Look for numbers of very different sizes in the case.",
+}
+
+
+def failure(status: str, program: Program, excuses: Iterable[Any]) -> SolveError:
+    """The error to raise for a search that ended with no solution."""
+    if status != "infeasible":
+        return SolveError(status, _NO_SOLUTION[status])
+    reasons = explain_infeasibility(program, excuses)
+    if not reasons:
+        return SolveError("infeasible", "The case is infeasible: its limits contradict each other.")
+    lines = ["The case is infeasible. In the schedule that comes closest:", *reasons]
+    return SolveError("infeasible", "\n  - ".join(lines))
 
 
 def explain_infeasibility(program: Program, excuses: Iterable[Any]) -> list[str]:
@@ -26,7 +43,7 @@ def explain_infeasibility(program: Program, excuses: Iterable[Any]) -> list[str]
                 if text and constraint.active:
                     highs.addCol(weight, 0, inf, 1, [program.row(constraint)], [sign])
                     slacks.append((text, key if isinstance(key, tuple) else (key,)))
-    program.set(mip_rel_gap=0.01)
+    program.set(mip_rel_gap=0.01, mip_abs_gap=1e-6)
     if program.solve(TIME_LIMIT_S).objective is None:
         return []
     bent: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)

@@ -21,9 +21,11 @@ _STATUS_NAMES = {
     _STATUS.kUnboundedOrInfeasible: "infeasible",  # every priced quantity is bounded
     _STATUS.kTimeLimit: "time_limit",
     _STATUS.kSolutionLimit: "node_limit",
+    _STATUS.kIterationLimit: "iteration_limit",
     _STATUS.kInterrupt: "interrupted",
 }
 _ZERO_DUAL = 1e-7
+_LARGE = 30_000  # coefficients, above which an interior point beats a cold simplex
 
 
 class Outcome(NamedTuple):
@@ -43,13 +45,15 @@ class Program:
     def __init__(self, model: Any, threads: int = 0) -> None:
         self.model = model
         self.highs: Any = _QuietHighs()
-        self.set(threads=threads)
+        self.set(threads=threads, small_matrix_value=1e-12)
         self._visitor = LinearRepnVisitor({})
         self._variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._rows: dict[int, int] = {}
         self.integers = np.empty(0, dtype=np.int32)
-        self.values = self._duals = np.empty(0)
+        self.values = self._duals = self._lower = self._upper = np.empty(0)
+        self._relaxed = False
+        self.interior = False  # whether to use the interior-point method even with a basis at hand
         self.interrupted = False  # whether Ctrl-C came during any run, even one that finished
         self.sync()
         self.maximises = model.objective.sense == pyo.maximize
@@ -103,8 +107,10 @@ class Program:
         """Solve the program as it stands. A solution goes to `values`, not yet to the model."""
         highs = self.highs
         # HiGHS times a search from its own start, but a linear program over all earlier runs.
-        searching = highspy.HighsVarType.kInteger in highs.getLp().integrality_
+        searching = len(self.integers) > 0 and not self._relaxed
         self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
+        cold = not searching and highs.getNumNz() > _LARGE and not highs.getBasis().valid
+        self.set(solver="hipo" if cold or self.interior else "choose")
         interrupted = run(highs, watcher, began)
         status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")
         info = highs.getInfo()
@@ -118,6 +124,11 @@ class Program:
         objective = info.objective_function_value
         return Outcome(status, objective, info.mip_dual_bound if searching else objective)
 
+    def set_right_hand_sides(self, constraints: Iterable[Any], values: Iterable[float]) -> None:
+        """Move equality rows. Each must have no constant on its left."""
+        rows, levels = np.array(list(map(self.row, constraints)), np.int32), np.array(list(values))
+        self.highs.changeRowsBounds(len(rows), rows, levels, levels)
+
     def start_from(self, values: np.ndarray | None) -> None:
         """Begin the next search from this solution, or from nothing."""
         self.highs.clearSolver()
@@ -130,21 +141,26 @@ class Program:
     def relaxed(self) -> Iterator[None]:
         """Within the block, every variable is continuous."""
         self._set_integrality(self.integers, highspy.HighsVarType.kContinuous)
+        self._relaxed = True
         try:
             yield
         finally:
+            self._relaxed = False
             self._set_integrality(self.integers, highspy.HighsVarType.kInteger)
 
     @contextmanager
-    def fixed(self, columns: np.ndarray, values: np.ndarray) -> Iterator[None]:
-        """Within the block, these columns keep these values."""
-        lp = self.highs.getLp()
-        lower, upper = np.array(lp.col_lower_)[columns], np.array(lp.col_upper_)[columns]
-        self.highs.changeColsBounds(len(columns), columns, values, values)
+    def fixed(self, columns: np.ndarray, values: np.ndarray | None = None) -> Iterator[None]:
+        """Within the block, these columns keep these values. Their bounds are then restored."""
+        bounds = self.bounds(columns)
+        if values is not None:
+            self.set_bounds(columns, values, values)
         try:
             yield
         finally:
-            self.highs.changeColsBounds(len(columns), columns, lower, upper)
+            self.set_bounds(columns, *bounds)
+
+    def bounds(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._lower[columns], self._upper[columns]
 
     def break_ties(self, expression: Any) -> None:
         """Among the optima of the linear program just solved, move to the least `expression`.
@@ -173,7 +189,12 @@ class Program:
     def marginal_costs(self, constraints: Any) -> dict[Any, float]:
         """What a unit more on each row's right-hand side costs, whatever the objective's sense."""
         sign = -1.0 if self.maximises else 1.0
-        return {key: sign * self._duals[self.row(c)] + 0.0 for key, c in constraints.items()}
+        duals = (sign * self._duals + 0.0).tolist()
+        return {key: duals[self.row(c)] for key, c in constraints.items()}
+
+    def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
+        self._lower[columns], self._upper[columns] = lower, upper
+        self.highs.changeColsBounds(len(columns), columns, lower, upper)
 
     def _set_integrality(self, columns: np.ndarray, kind: Any) -> None:
         kinds = np.full(len(columns), int(kind), dtype=np.uint8)
@@ -187,6 +208,7 @@ class Program:
         lower = np.where(np.isnan(bounds[:, 0]), -inf, bounds[:, 0])
         upper = np.where(np.isnan(bounds[:, 1]), inf, bounds[:, 1])
         self.highs.addVars(len(variables), lower, upper)
+        self._lower, self._upper = np.r_[self._lower, lower], np.r_[self._upper, upper]
         integers = self.columns(v for v in variables if not v.is_continuous())
         self._set_integrality(integers, highspy.HighsVarType.kInteger)
         self.integers = np.concatenate([self.integers, integers])

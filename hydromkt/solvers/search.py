@@ -1,71 +1,171 @@
-"""The search for a schedule: relaxation, a dive near it, and only then the whole tree."""
+"""The search for a schedule: relaxation, a dive, a search nearby, and only then the whole tree."""
 
 from math import inf
 from time import perf_counter
 
 import numpy as np
 
+from hydromkt.solvers.diving import Dive
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Progress, Watcher
 
-_DIVE_NODES = 100
-_DIVE_SHARE = 0.3  # of the time left
-_NO_NODE_LIMIT = 2**31 - 1
+_NEARBY_NODES = 100
+_SHARE = 0.3  # of the time left
+_NO_LIMIT = 2**31 - 1
 
 
 class Search:
-    """One time budget and one progress display, over any number of solver runs."""
+    """One time budget and one progress display, over any number of solver runs.
+
+    It takes three things from the program's model, if it has them. Each of `separators` adds the
+    rows that the model's present values break, and says how many. `guesses` guide the dive.
+    `future_cost` is a part of the objective that the gap must not be measured against.
+    """
 
     def __init__(
-        self, program: Program, gap: float, time_limit: float, watcher: Watcher | None, began: float
+        self,
+        program: Program,
+        gap: float = 0.0,
+        time_limit: float = inf,
+        watcher: Watcher | None = None,
+        began: float | None = None,
     ) -> None:
-        self.program, self.gap, self.began = program, gap, began
-        self._deadline, self._watcher = perf_counter() + time_limit, watcher
+        self.program, self.gap, self.began = program, gap, began or perf_counter()
+        self.deadline, self._watcher = perf_counter() + time_limit, watcher
+        self._separators = getattr(program.model, "separators", [])
+        self._guesses = getattr(program.model, "guesses", [])
+        self._future = program.linear(getattr(program.model, "future_cost", 0.0))
         self._sign = -1.0 if program.maximises else 1.0  # makes every objective a cost
-        self._best, self._bound = inf, -inf
+        self._best, self._bound, self._scale = inf, -inf, 0.0
+        self._incumbent: np.ndarray | None = None
 
     @property
     def seconds_left(self) -> float:
-        return self._deadline - perf_counter()
+        return self.deadline - perf_counter()
 
     def run(self) -> Outcome:
         """Leave the best solution found in `program.values`."""
-        program = self.program
-        self._best, self._bound = inf, -inf
-        with program.relaxed():
-            relaxation = self._solve(self.seconds_left, proves=False)
-        if relaxation.objective is None or not len(program.integers):
+        relaxation = self.relax()
+        if relaxation.objective is None or not len(self.program.integers):
             return relaxation
-        self._bound = self._sign * relaxation.objective
+        program = self.program
+        relaxed = program.values[program.integers]
+        self.dive(relaxation)
+        if not self.closed and not program.interrupted:
+            # Where the relaxation and the dive agree, they are nearly always right.
+            dived = (
+                relaxed.round() if self._incumbent is None else self._incumbent[program.integers]
+            )
+            agreed = np.abs(relaxed - dived) < 1e-6
+            self.restricted(agreed, relaxed.round(), _SHARE * self.seconds_left, _NEARBY_NODES)
+        return self.exhaust()
 
-        # Most commitments are already whole in a tight relaxation, and nearly always right.
-        levels = program.values[program.integers]
-        whole = np.abs(levels - levels.round()) < 1e-6
-        program.set(mip_rel_gap=self.gap / 2, mip_max_nodes=_DIVE_NODES)
-        with program.fixed(program.integers[whole], levels[whole].round()):
-            program.start_from(None)
-            dive = self._solve(_DIVE_SHARE * self.seconds_left, proves=False)
-        program.set(mip_rel_gap=self.gap, mip_max_nodes=_NO_NODE_LIMIT)
-        if dive.objective is not None:
-            self._best = self._sign * dive.objective
-            if self._best - self._bound <= self.gap * abs(self._best):
-                return self._outcome("optimal")
-        if program.interrupted:
-            return self._outcome("interrupted")
+    def dive(self, relaxation: Outcome) -> None:
+        program, deadline = self.program, perf_counter() + 2 * _SHARE * self.seconds_left
+        patience = max(self.gap, 1e-4) * self._scale / 4
+        program.set(simplex_iteration_limit=max(2000, program.size["constraints"] // 3))
+        with program.relaxed(), program.fixed(program.integers):
+            dive = Dive(program, lambda: self.linear(deadline), self._guesses, patience)
+            outcome = dive.run(relaxation)
+        program.set(simplex_iteration_limit=_NO_LIMIT)
+        self._record(outcome)
 
-        dived = program.values
-        program.start_from(dived if dive.objective is not None else None)
-        tree = self._solve(self.seconds_left, proves=True)
-        if tree.objective is None or self._sign * tree.objective > self._best:
-            program.values = dived
-        if tree.objective is not None:
-            self._best = min(self._best, self._sign * tree.objective)
-            self._bound = max(self._bound, self._sign * tree.bound)
-        return self._outcome(tree.status)
+    def relax(self) -> Outcome:
+        """Begin afresh, with the bound from the linear relaxation."""
+        self._best, self._bound, self._incumbent = inf, -inf, None
+        with self.program.relaxed():
+            outcome = self.linear(self.deadline)
+        if outcome.objective is not None:
+            self._bound, self._scale = self._sign * outcome.objective, self._present(outcome)
+        return outcome
 
-    def _outcome(self, status: str) -> Outcome:
-        objective = self._sign * self._best if self._best < inf else None
-        return Outcome(status, objective, self._sign * self._bound)
+    def linear(self, deadline: float = inf) -> Outcome:
+        """Solve the program, now free of integers, until it breaks none of the lazy rows."""
+        while True:
+            outcome = self._solve(deadline - perf_counter(), proves=False)
+            if outcome.objective is None or not self.separate():
+                return outcome
+
+    def separate(self) -> bool:
+        if not self._separators:
+            return False
+        self.program.load_values()
+        added = sum(separator() for separator in self._separators)
+        if added:
+            self.program.sync()
+        return bool(added)
+
+    def restricted(
+        self, which: np.ndarray, levels: np.ndarray, seconds: float, nodes: int = _NO_LIMIT
+    ) -> Outcome:
+        """Search with some integers held at `levels`. This proves no bound."""
+        program, deadline = self.program, perf_counter() + seconds
+        with program.fixed(program.integers[which], levels[which]):
+            while True:
+                program.start_from(self._incumbent)
+                outcome = self._branch(deadline - perf_counter(), 0.8 * self.gap, nodes, False)
+                before = self._best
+                if outcome.objective is None or self._keep(outcome) or self._best < before:
+                    return outcome
+
+    def exhaust(self) -> Outcome:
+        """Search the whole tree, unless the gap is closed already."""
+        while not self.closed:
+            if self.program.interrupted:
+                return self.outcome("interrupted")
+            self.program.start_from(self._incumbent)
+            tree = self._branch(self.seconds_left, self.gap, _NO_LIMIT, True)
+            if tree.objective is None:
+                return self.outcome(tree.status)
+            self._bound, scale = max(self._bound, self._sign * tree.bound), self._scale
+            as_found = self._keep(tree)
+            if tree.status != "optimal" and not self.closed:
+                return self.outcome(tree.status)
+            if as_found and (self._scale >= 0.95 * scale or not self._future[0].any()):
+                break
+        return self.outcome("optimal")
+
+    @property
+    def found(self) -> bool:
+        return self._incumbent is not None
+
+    @property
+    def closed(self) -> bool:
+        return self.found and self._best - self._bound <= self.gap * self._scale + 1e-9
+
+    def outcome(self, status: str) -> Outcome:
+        if self._incumbent is None:
+            return Outcome(status, None, self._sign * self._bound)
+        self.program.values = self._incumbent
+        return Outcome(status, self._sign * self._best, self._sign * self._bound)
+
+    def _keep(self, outcome: Outcome) -> bool:
+        """Record a solution, mending it if it breaks a lazy row. Says whether it broke none."""
+        program, sound = self.program, not self.separate()
+        if not sound:
+            levels = program.values[program.integers].round()
+            with program.relaxed(), program.fixed(program.integers, levels):
+                outcome = self.linear()
+        self._record(outcome)
+        return sound
+
+    def _record(self, outcome: Outcome) -> None:
+        if outcome.objective is not None and self._sign * outcome.objective < self._best:
+            self._best, self._incumbent = self._sign * outcome.objective, self.program.values
+            self._scale = self._present(outcome)
+
+    def _present(self, outcome: Outcome) -> float:
+        slopes, constant = self._future
+        future = constant + slopes @ self.program.values[: len(slopes)]
+        return abs(self._sign * (outcome.objective or 0.0) - future)
+
+    def _branch(self, seconds: float, gap: float, nodes: int, proves: bool) -> Outcome:
+        if self._future[0].any():  # the margin allows for the present cost moving meanwhile
+            self.program.set(mip_rel_gap=0.0, mip_abs_gap=0.95 * gap * self._scale)
+        else:
+            self.program.set(mip_rel_gap=gap)
+        self.program.set(mip_max_nodes=nodes)
+        return self._solve(seconds, proves)
 
     def _solve(self, seconds: float, proves: bool) -> Outcome:
         """`proves` says whether this run's bound holds for the whole problem."""
@@ -76,7 +176,7 @@ class Search:
                 best = min(best, self._sign * seen.incumbent)
             if proves and np.isfinite(seen.bound):
                 bound = max(bound, self._sign * seen.bound)
-            gap = (best - bound) / abs(best) if 0 < abs(best) < inf else inf
+            gap = (best - bound) / self._scale if self._scale else inf
             if self._watcher is not None:
                 self._watcher(Progress(seen.seconds, self._sign * best, self._sign * bound, gap))
 

@@ -1,68 +1,85 @@
 """Clear a market: search for the schedule, then price it with a linear program."""
 
 from time import perf_counter
+from typing import NamedTuple
 
+import pandas as pd
 import pyomo.environ as pyo
 
 from hydromkt.case.system import System
 from hydromkt.errors import SolveError
 from hydromkt.formulations.model import Model
 from hydromkt.results.result import Result, finish
-from hydromkt.solvers.diagnosis import explain_infeasibility
+from hydromkt.solvers.diagnosis import failure
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Watcher
 from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
-from hydromkt.studies.tables import Multipliers, solution_tables
+from hydromkt.studies.pricing import Multipliers
+from hydromkt.studies.tables import solution_tables
 
-_NO_SOLUTION = {
-    "time_limit": "No solution was found within the time limit. Allow more time.",
-    "interrupted": "Interrupted before a solution was found.",
-    "solver_error": "The solver failed. Look for numbers of very different sizes in the case.",
-}
+
+class Cleared(NamedTuple):
+    found: Outcome
+    objective: float
+    future_cost: float
+    tables: dict[str, pd.DataFrame]
 
 
 def clear(system: System, watcher: Watcher | None) -> Result:
     began, options = perf_counter(), system.options
     model = build_model(system)
     program = Program(model, options.threads)
-    found = Search(program, options.gap, options.time_limit, watcher, began).run()
-    if found.objective is None:
-        raise _failure(found, program, model)
-    objective, multipliers = _price(program, model, options.pricing)
+    search = Search(program, options.gap, options.time_limit, watcher, began)
+    found, objective, future_cost, tables = _clear_until_sound(search, model, system)
     # Rounding in the re-solve must not put the objective beyond its own bound.
     bound = max(found.bound, objective) if program.maximises else min(found.bound, objective)
-    tables = solution_tables(model, system, multipliers)
-    return finish(system, found.status, objective, bound, program.size, tables, began)
+    return finish(system, found.status, objective, bound, program.size, tables, began, future_cost)
 
 
-def _price(program: Program, model: Model, pricing: str) -> tuple[float, Multipliers]:
+def _clear_until_sound(search: Search, model: Model, system: System) -> Cleared:
+    """Some faults, such as fictitious losses, show only in a finished schedule."""
+    last: Cleared | None = None
+    while True:
+        found = search.run()
+        if found.objective is None:
+            if last is None or found.status == "infeasible":
+                raise failure(found.status, search.program, model.excuses)
+            return last._replace(
+                found=found._replace(bound=last.found.bound)
+            )  # the audit will tell
+        objective, multipliers = price(search, model, system.options.pricing)
+        tables = solution_tables(model, system, multipliers)
+        last = Cleared(found, objective, float(pyo.value(model.future_cost)), tables)
+        if not sum(repair() for repair in model.repairs):
+            return last
+        search.program.sync()
+
+
+def price(search: Search, model: Model, pricing: str = "fixed") -> tuple[float, Multipliers]:
     """Re-solve with the integers fixed, leave that schedule in the model, and take multipliers."""
+    program = search.program
     with program.relaxed():
         with program.fixed(program.integers, program.values[program.integers].round()):
-            objective = _solve_linear(program)
-            multipliers = Multipliers.read(program, model)
-            if model.tie_breaks:
+            while True:
+                objective = _solve_linear(search)
+                multipliers = Multipliers.read(program, model)
+                if not model.tie_breaks:
+                    break
                 program.break_ties(pyo.quicksum(model.tie_breaks))
-            program.load_values()
+                if not search.separate():
+                    break
+        schedule = program.values
         if pricing == "relaxed":
-            _solve_linear(program)
+            _solve_linear(search)
             multipliers = Multipliers.read(program, model)
+    program.values = schedule
+    program.load_values()
     return objective, multipliers
 
 
-def _solve_linear(program: Program) -> float:
-    outcome = program.solve()
+def _solve_linear(search: Search) -> float:
+    outcome = search.linear()
     if outcome.objective is None:
         raise SolveError(outcome.status, f"The schedule could not be priced: {outcome.status}.")
     return outcome.objective
-
-
-def _failure(found: Outcome, program: Program, model: Model) -> SolveError:
-    if found.status != "infeasible":
-        return SolveError(found.status, _NO_SOLUTION[found.status])
-    reasons = explain_infeasibility(program, model.excuses)
-    if not reasons:
-        return SolveError("infeasible", "The case is infeasible: its limits contradict each other.")
-    lines = ["The case is infeasible. In the schedule that comes closest:", *reasons]
-    return SolveError("infeasible", "\n  - ".join(lines))

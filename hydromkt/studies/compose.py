@@ -6,11 +6,16 @@ from hydromkt.case.system import System
 from hydromkt.equations import implements
 from hydromkt.formulations import (
     commitment,
+    factors,
     head,
     interpolation,
+    losses,
     market,
     minimum_times,
+    network,
     offers,
+    planning,
+    quadratic,
     ramps,
     reservoirs,
 )
@@ -31,9 +36,12 @@ _UNITS: dict[str, list[Builder]] = {
         ramps.define_tight_ramps,
     ],
 }
-_QUADRANGLES: dict[str, Builder] = {
-    "literal": interpolation.define_quadrangles,
-    "tight": interpolation.define_bounded_quadrangles,
+_QUADRANGLES: dict[str, list[Builder]] = {
+    "literal": [interpolation.define_quadrangles],
+    "tight": [
+        interpolation.define_bounded_quadrangles,
+        interpolation.define_head_in_each_quadrangle,
+    ],
 }
 
 
@@ -50,23 +58,45 @@ def builders(system: System) -> list[Builder]:
         *_UNITS[form],
         market.define_bid_blocks,
     ]
-    if system.plants:
-        chosen += [
-            reservoirs.define_releases,
-            reservoirs.define_release_ramps,
-            reservoirs.define_volumes,
-            reservoirs.define_water_balance,
-            reservoirs.define_water_thrift,
-            reservoirs.define_constant_head,
-        ]
+    if any(offer.price_slope for offer in system.case._rows("offers")):
+        chosen.append(quadratic.define_squares)
+    if system.targets:
+        chosen.append(planning.define_targets)
+    return [*chosen, *river_builders(system), *_network_builders(system), market.define_objective]
+
+
+def river_builders(system: System) -> list[Builder]:
+    if not system.plants:
+        return []
+    chosen: list[Builder] = [
+        reservoirs.define_releases,
+        reservoirs.define_release_ramps,
+        reservoirs.define_volumes,
+        reservoirs.define_water_balance,
+        reservoirs.define_water_thrift,
+        reservoirs.define_constant_head,
+    ]
+    if system.future_costs:
+        chosen.append(planning.define_future_cost)
     if system.interpolated:
         chosen += [
             head.define_net_head,
             interpolation.define_weights,
             interpolation.define_blended_head,
-            _QUADRANGLES[form],
+            *_QUADRANGLES[system.options.formulation],
         ]
-    return [*chosen, market.define_balance, market.define_objective]
+    return chosen
+
+
+def _network_builders(system: System) -> list[Builder]:
+    chosen: list[Builder] = [network.define_interchanges]
+    if system.uses_factors:
+        return [*chosen, factors.define_island_balances, factors.define_lazy_line_limits]
+    if system.places.grid is not None:
+        chosen += [network.define_flows, network.define_line_limits]
+    if system.loss_blocks:
+        chosen.append(losses.define_losses)
+    return [*chosen, market.define_balance]
 
 
 def build_model(system: System) -> Model:

@@ -7,6 +7,9 @@ from hydromkt.case.system import System
 from hydromkt.results.result import Result
 from hydromkt.solvers.progress import Printer, Watcher
 from hydromkt.studies.clearing import clear
+from hydromkt.studies.coordination import coordinate
+
+_STUDIES = {"auction": clear, "dispatch": clear, "coordination": coordinate}
 
 
 def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Result:
@@ -20,4 +23,5 @@ def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Res
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, not {type(case).__name__}: call load first.")
     watcher = progress if callable(progress) else Printer() if progress else None
-    return clear(System(case.with_options(**options)), watcher)
+    system = System(case.with_options(**options))
+    return _STUDIES[system.options.study](system, watcher)

@@ -1,40 +1,28 @@
 """Read a solved model into tidy tables."""
 
-from dataclasses import dataclass
 from math import nan
-from typing import Any
 
 import pandas as pd
 import pyomo.environ as pyo
 
 from hydromkt.case.system import System
 from hydromkt.formulations.model import Model, status
-from hydromkt.solvers.program import Program
-
-
-@dataclass(frozen=True)
-class Multipliers:
-    """Marginal costs of the rows that results are priced from, by family and index."""
-
-    families: dict[str, dict[Any, float]]
-
-    @classmethod
-    def read(cls, program: Program, model: Model) -> "Multipliers":
-        names = [name for name in ("balance", "water_balance") if hasattr(model, name)]
-        return cls({name: program.marginal_costs(getattr(model, name)) for name in names})
-
-    def __getitem__(self, family: str) -> dict[Any, float]:
-        return self.families[family]
+from hydromkt.formulations.planning import energy
+from hydromkt.studies.network_tables import network_tables
+from hydromkt.studies.pricing import Multipliers
 
 
 def solution_tables(m: Model, system: System, duals: Multipliers) -> dict[str, pd.DataFrame]:
-    tables = {
-        "prices": _prices(system, duals),
+    tables = network_tables(m, system, duals) | {
         "dispatch": _dispatch(m, system),
         "demand": _demand(m, system),
     }
     if system.plants:
-        tables["hydro"] = _hydro(m, system, duals)
+        tables["hydro"] = hydro_table(m, system, duals)
+    if system.targets:
+        worth = duals["energy_target"]  # what one more MWh of target would gain
+        rows = [(i, pyo.value(energy(m, system, i)), -worth.get(i, 0.0)) for i in system.targets]
+        tables["targets"] = pd.DataFrame(rows, columns=["unit", "energy_mwh", "value_per_mwh"])
     return {name: tidy(frame) for name, frame in tables.items()}
 
 
@@ -42,15 +30,6 @@ def tidy(frame: pd.DataFrame) -> pd.DataFrame:
     """Drop the solver's noise, and with it the minus sign on zero."""
     floats = frame.select_dtypes("float").columns
     return frame.assign(**{name: frame[name].round(9) + 0.0 for name in floats})
-
-
-def _prices(system: System, duals: Multipliers) -> pd.DataFrame:
-    rows = [
-        (t, node, duals["balance"][node, t] / hours)
-        for t, hours in system.time.hours.items()
-        for node in system.nodes
-    ]
-    return pd.DataFrame(rows, columns=["period", "node", "price"])
 
 
 def _dispatch(m: Model, system: System) -> pd.DataFrame:
@@ -71,7 +50,7 @@ def _demand(m: Model, system: System) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["period", "consumer", "kind", "power_mw"])
 
 
-def _hydro(m: Model, system: System, duals: Multipliers) -> pd.DataFrame:
+def hydro_table(m: Model, system: System, duals: Multipliers) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "period": t,

@@ -27,7 +27,7 @@ def test_ctrl_c_returns_the_best_solution(hard, monkeypatch):
 
 def test_time_limit_returns_the_best_solution(hard, monkeypatch):
     # The clock runs out just after the dive, however fast this computer is.
-    left = iter([1e3, 1e3])
+    left = iter([1e3])
     monkeypatch.setattr(
         "hydromkt.solvers.search.Search.seconds_left", property(lambda self: next(left, 0.0))
     )

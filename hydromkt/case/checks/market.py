@@ -43,8 +43,9 @@ def blocks_in_merit_order(tables: Tables, options: Options) -> Iterator[Problem]
         for curves in rows_by_period(table.rows, table.table.key[0], count).values():
             for curve in {id(c): c for c in curves.values()}.values():
                 for a, b in pairwise(curve):
-                    if sign * (b.price_per_mwh - a.price_per_mwh) < 0:
-                        wrong[position[id(b)]] = f"{a.price_per_mwh:g} to {b.price_per_mwh:g}"
+                    last = a.price_per_mwh + getattr(a, "price_slope", 0) * a.quantity_mw
+                    if sign * (b.price_per_mwh - last) < -1e-9:
+                        wrong[position[id(b)]] = f"{last:g} to {b.price_per_mwh:g}"
         for index, step in wrong.items():
             what = f"the price {verb} from {step} after the block before"
             yield table.problem(index, "price_per_mwh", what, "Correct it, or renumber the blocks.")
@@ -63,6 +64,9 @@ def units_can_run(tables: Tables, options: Options) -> Iterator[Problem]:
         if 0 < most < unit.min_power_mw - 1e-9:
             what = f"{unit.min_power_mw:g} MW is more than the {most:g} MW offered"
             yield units.problem(index, "min_power_mw", what, "Lower it, or offer more.")
+        if unit.min_power_mw < 0 and (not unit.must_run or unit.initial_on is False):
+            remedy = "Use 0 or more, or set must_run and leave it on at the start."
+            yield units.problem(index, "min_power_mw", "the least output is negative", remedy)
         if unit.initial_on is False and unit.initial_power_mw:
             what = "the unit is off at the start, yet produces"
             yield units.problem(index, "initial_power_mw", what, "Use 0, or set initial_on.")

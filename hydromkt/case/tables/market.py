@@ -6,6 +6,12 @@ from typing import Any
 
 from hydromkt.case.schema import column, table
 
+NODES = ("buses", "areas")
+
+
+def node_column() -> Any:
+    return column("Its bus, or its area in a case with no buses", None, refers_to=NODES)
+
 
 def period_column() -> Any:
     doc = "Blank means every period. A row that names a period replaces the blank one there"
@@ -29,9 +35,12 @@ class Unit:
     unit: str = column("Name")
     kind: str = column("Technology", "thermal", choices=("thermal", "hydro", "renewable"))
     owner: str | None = column("Company. Blank: the unit itself", None)
-    min_power_mw: float = column("Least output when on", 0.0, minimum=0)
+    node: str | None = node_column()
+    min_power_mw: float = column(
+        "Least output when on. If negative, the unit must run, and its blocks start from there", 0.0
+    )
     must_run: bool = column("On in every period", False)
-    no_load_cost_per_h: float = column("Cost of each hour on, at any output", 0.0)
+    no_load_cost_per_h: float = column("Cost of each hour on, with no block accepted", 0.0)
     start_up_cost: float = column("Cost of each start, SB", 0.0, minimum=0)
     shut_down_cost: float = column("Cost of each stop", 0.0, minimum=0)
     ramp_up_mw_per_h: float = column("Fastest rise while on, RU", inf, minimum=0)
@@ -46,7 +55,8 @@ class Unit:
     min_down_h: float = column("Least time off after a stop, DT", 0.0, minimum=0)
     max_start_ups: int | None = column("Most starts over the horizon, Z", None, minimum=0)
     initial_on: bool | None = column(
-        "On just before period 1. Blank: on if `initial_power_mw` is above 0", None
+        "On just before period 1. Blank: on if `initial_power_mw` is above 0, or if it must run",
+        None,
     )
     initial_state_h: float = column("Time already spent in that state", inf, minimum=0)
     initial_power_mw: float | None = column(
@@ -66,6 +76,9 @@ class Offer:
     block: int = column("Place in the offer", 1, minimum=1)
     quantity_mw: float = column("Size of the block", minimum=0)
     price_per_mwh: float = column("Least price accepted")
+    price_slope: float = column(
+        "Rise of that price with each MW taken from the block, for a quadratic cost", 0.0, minimum=0
+    )
 
 
 @table("bids", "consumer", "period", "block")
@@ -74,6 +87,7 @@ class Bid:
     """Blocks of energy wanted at a price. Prices must not rise from one block to the next."""
 
     consumer: str = column("Buyer")
+    node: str | None = node_column()
     period: int | None = period_column()
     block: int = column("Place in the bid", 1, minimum=1)
     quantity_mw: float = column("Size of the block", minimum=0)
@@ -86,5 +100,6 @@ class Load:
     """Demand that must be met at any price. It adds no value to welfare."""
 
     load: str = column("Name", "load")
+    node: str | None = node_column()
     period: int | None = period_column()
     load_mw: float = column("Power drawn")

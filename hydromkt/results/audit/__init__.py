@@ -4,19 +4,47 @@ Nothing here may import `formulations`, and each rule is stated in another way t
 plain conditions on a finished schedule.
 """
 
+from collections.abc import Mapping
+
 import pandas as pd
 
-from hydromkt.results.audit import market, river, units
+from hydromkt.case.system import System
+from hydromkt.results.audit import market, network, planning, river, units
 from hydromkt.results.audit.findings import tabulate
 from hydromkt.results.schedule import Schedule
 
 
-def audit(schedule: Schedule, objective: float) -> pd.DataFrame:
+def audit(schedule: Schedule, objective: float, future_cost: float = 0.0) -> pd.DataFrame:
     """One row per rule, with its worst violation and where that is."""
     return tabulate(
         [
-            *market.check(schedule, objective),
+            *network.check(schedule),
+            *market.check(schedule, objective, future_cost),
+            *planning.check(schedule, future_cost),
             *units.check(schedule),
             *river.check(schedule),
         ]
     )
+
+
+def audit_plan(
+    stages: System,
+    periods: list[list[int]],
+    market: System,
+    tables: Mapping[str, pd.DataFrame],
+    plan: pd.DataFrame,
+    future_cost: float,
+) -> pd.DataFrame:
+    """Audit a plan's river, stage by stage, against the energy that the market dispatched."""
+    stage_of = {t: stage for stage, run in enumerate(periods, 1) for t in run}
+    fine = tables["dispatch"]
+    coarse = fine.assign(
+        period=fine.period.map(stage_of),
+        power_mw=fine.power_mw * fine.period.map(market.time.hours),
+    )
+    coarse = coarse.groupby(["period", "unit"], as_index=False).power_mw.sum().assign(on=True)
+    coarse["power_mw"] /= coarse.period.map(stages.time.hours)
+    unused = {name: tables[name].iloc[:0] for name in ("demand", "prices")}
+    hydro = plan.rename(columns={"stage": "period"})
+    schedule = Schedule(stages, unused | {"dispatch": coarse, "hydro": hydro})
+    return tabulate([*river.check(schedule), *planning.check(schedule, future_cost)])

@@ -22,6 +22,14 @@ def outside(values: Any, low: Any, high: Any) -> Any:
     return np.maximum(low - values, values - high)
 
 
+def worst_row(
+    family: str, rule: str, names: list[str], excess: np.ndarray, tolerance: float = TOLERANCE
+) -> Finding:
+    """The finding for the worst of many names, given a row of excesses for each."""
+    k = int(np.nan_to_num(excess, nan=np.inf).max(axis=1).argmax())
+    return Finding(family, rule, names[k], excess[k], tolerance)
+
+
 def tabulate(findings: Iterable[Finding]) -> pd.DataFrame:
     worst: dict[tuple[str, str], tuple[float, float, str]] = {}
     for family, rule, who, excess, tolerance in findings:

@@ -1,4 +1,4 @@
-"""Audit of the balance, the bids, the prices and the objective."""
+"""Audit of the bids, the prices and the objective."""
 
 from collections.abc import Iterator
 
@@ -8,10 +8,8 @@ from hydromkt.results.audit.findings import TOLERANCE, Finding, outside
 from hydromkt.results.schedule import Schedule, array
 
 
-def check(s: Schedule, objective: float) -> Iterator[Finding]:
+def check(s: Schedule, objective: float, future_cost: float) -> Iterator[Finding]:
     system = s.system
-    surplus = sum(s.power.values()) - sum(s.demand.values())
-    yield Finding("market", "supply equals demand", "", np.abs(surplus))
     for name, load in system.loads.items():
         yield Finding("market", "fixed load is met", name, np.abs(s.demand[name] - array(load)))
     for name, bids in system.bids.items():
@@ -23,7 +21,8 @@ def check(s: Schedule, objective: float) -> Iterator[Finding]:
     cost = sum(map(s.offered_cost, system.units))
     value = sum(map(s.bid_value, system.bids))
     recomputed = value - cost if system.options.study == "auction" else cost - value
-    tolerance = TOLERANCE + 1e-7 * (abs(cost) + abs(value))
+    recomputed += -future_cost if system.options.study == "auction" else future_cost
+    tolerance = TOLERANCE + 1e-7 * (abs(cost) + abs(value)) + 1e-12 * abs(future_cost)
     yield Finding("market", "objective", "", abs(recomputed - objective), tolerance)
 
 

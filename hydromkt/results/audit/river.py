@@ -39,8 +39,9 @@ def _delivered(s: Schedule, water: Water, source: str) -> np.ndarray:
     """What reaches the next plant in each period, in m³/s times hours: the source's running total
     of releases, read one travel time late."""
     edges = np.r_[0.0, np.cumsum(s.hours)]
-    late = edges - s.system.plants[source].travel_time_h
-    total = np.interp(late, edges, np.r_[0.0, np.cumsum(s.hours * water.release[source])])
-    for past in s.system.past_releases[source]:
-        total += past.release_m3s * np.clip(late, past.from_h, past.to_h)
+    released, total = np.r_[0.0, np.cumsum(s.hours * water.release[source])], 0.0 * edges
+    for delay, share in s.system.routes[source]:
+        total += share * np.interp(edges - delay, edges, released)
+        for past in s.system.past_releases[source]:
+            total += share * past.release_m3s * np.clip(edges - delay, past.from_h, past.to_h)
     return np.diff(total)

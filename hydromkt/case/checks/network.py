@@ -1,0 +1,78 @@
+"""Checks on buses, lines, links and where participants connect."""
+
+from collections.abc import Iterator
+
+from hydromkt.case.checks.common import Tables, covers_horizon, ordered
+from hydromkt.case.options import Options
+from hydromkt.errors import Problem
+
+
+def lines_are_physical(tables: Tables, options: Options) -> Iterator[Problem]:
+    lines = tables["lines"]
+    for index, line in enumerate(lines.rows):
+        if line.in_service and abs(line.reactance_pu) < 1e-8:
+            remedy = "Use a small value such as 0.0001, or merge the two buses."
+            yield lines.problem(index, "reactance_pu", "the reactance is zero", remedy)
+        if line.from_bus == line.to_bus:
+            yield lines.problem(index, "to_bus", "both ends are at one bus", "Correct one end.")
+
+
+def buses_and_areas_differ(tables: Tables, options: Options) -> Iterator[Problem]:
+    buses, areas = {bus.bus for bus in tables["buses"].rows}, tables["areas"]
+    for index, row in enumerate(areas.rows):
+        if row.area in buses:
+            yield areas.problem(index, "area", f"'{row.area}' is also a bus", "Rename one of them.")
+
+
+def everyone_has_a_node(tables: Tables, options: Options) -> Iterator[Problem]:
+    buses = {bus.bus for bus in tables["buses"].rows}
+    if not buses and not tables["areas"].rows:
+        return
+    remedy = f"Name its {'bus' if buses else 'area'}."
+    for table in (tables[name] for name in ("units", "bids", "loads")):
+        label = table.table.key[0]
+        first: dict[str, tuple[int, str | None]] = {}
+        for index, row in enumerate(table.rows):
+            name = getattr(row, label)
+            known = first.get(name, (index, None))[1]
+            if known is None:
+                first[name] = index, row.node
+            elif row.node not in (None, known):
+                what = f"'{name}' is already at '{known}'"
+                yield table.problem(index, "node", what, f"Use another {label} for each node.")
+        for name, (index, node) in first.items():
+            if node is None or (buses and node not in buses):
+                what = f"'{name}' has no node" if node is None else f"'{node}' is no bus"
+                yield table.problem(index, "node", what, remedy)
+
+
+def links_are_consistent(tables: Tables, options: Options) -> Iterator[Problem]:
+    links, buses = tables["interchanges"], {bus.bus for bus in tables["buses"].rows}
+    yield from ordered(links, ("min_mw", "max_mw"))
+    yield from covers_horizon(tables, "interchanges")
+    ends: dict[str, tuple[str, str]] = {}
+    for index, row in enumerate(links.rows):
+        pair = row.from_node, row.to_node
+        if ends.setdefault(row.link, pair) != pair:
+            what = f"'{row.link}' has other ends in an earlier row"
+            yield links.problem(index, "link", what, "Give each link a name of its own.")
+        if (row.from_node in buses) != (row.to_node in buses) or row.from_node == row.to_node:
+            remedy = "Join two different buses, or two different areas."
+            yield links.problem(index, "to_node", "these ends cannot be linked", remedy)
+
+
+def factors_have_no_losses(tables: Tables, options: Options) -> Iterator[Problem]:
+    lines = tables["lines"]
+    lossy = [k for k, line in enumerate(lines.rows) if line.in_service and line.resistance_pu > 0]
+    if options.network == "factors" and options.losses and lossy:
+        what = "participation factors cannot model this line's losses"
+        yield lines.problem(lossy[0], "resistance_pu", what, "Set losses=false or network=angles.")
+
+
+CHECKS = (
+    lines_are_physical,
+    buses_and_areas_differ,
+    everyone_has_a_node,
+    links_are_consistent,
+    factors_have_no_losses,
+)

@@ -1,0 +1,57 @@
+"""Tables of the network: areas, buses, lines and controllable links."""
+
+from dataclasses import dataclass
+from math import inf
+
+from hydromkt.case.schema import column, table
+from hydromkt.case.tables.market import NODES, period_column
+
+
+@table("areas", "area")
+@dataclass(frozen=True, kw_only=True)
+class Area:
+    """Price zones. In a case with no buses, these are the nodes."""
+
+    area: str = column("Name")
+
+
+@table("buses", "bus")
+@dataclass(frozen=True, kw_only=True)
+class Bus:
+    """The points at which lines, units and consumers connect."""
+
+    bus: str = column("Name")
+    area: str | None = column("Area that it lies in", None)
+    reference: bool = column("Its price is the energy part. Default: an island's first bus", False)
+    x: float | None = column("Place on the network chart. Blank: chosen for you", None)
+    y: float | None = column("Likewise, upwards", None)
+
+
+@table("lines", "line")
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """Lines and transformers. Impedances are per unit, on the option `base_mva`."""
+
+    line: str = column("Name")
+    from_bus: str = column("Flow is positive from here", refers_to=("buses",))
+    to_bus: str = column("The other end", refers_to=("buses",))
+    reactance_pu: float = column("X. Negative for a series capacitor")
+    resistance_pu: float = column("R, which causes losses", 0.0)
+    capacity_mw: float = column("Most power into either end", inf, minimum=0)
+    tap_ratio: float = column("Turns ratio at the from end", 1.0, positive=True)
+    phase_shift_deg: float = column("Delay of the angle at the from end", 0.0)
+    in_service: bool = column("When false, the line is left out", True)
+
+
+@table("interchanges", "link", "period")
+@dataclass(frozen=True, kw_only=True)
+class Interchange:
+    """Lossless links whose flow is chosen: between areas, or direct-current links between buses.
+    Where the buses are modelled, a link between areas limits the net flow on their tie lines."""
+
+    link: str = column("Name")
+    period: int | None = period_column()
+    from_node: str = column("Flow is positive from here", refers_to=NODES)
+    to_node: str = column("The other end", refers_to=NODES)
+    min_mw: float = column("Least flow. Negative lets power go the other way", 0.0)
+    max_mw: float = column("Greatest flow", inf)

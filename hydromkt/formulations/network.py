@@ -1,0 +1,59 @@
+"""The DC power flow, written with voltage angles, and links whose flow is chosen."""
+
+from math import isfinite
+
+import pyomo.environ as pyo
+
+from hydromkt.case.system import System
+from hydromkt.equations import implements
+from hydromkt.formulations.model import Model, finite
+
+OVERLOAD = "line '{name}' would carry up to {amount} MW above its capacity {when}"
+
+
+@implements("bregadioli", 14)
+@implements("pereira", 64, 65)
+def define_flows(m: Model, system: System) -> None:
+    """`flow` is the power at the middle of a line. Each end supplies half of the loss."""
+    grid = system.grid
+    m.lines = pyo.Set(initialize=list(grid.lines))
+    m.angle = pyo.Var(system.nodes, m.periods)
+    m.flow = pyo.Var(m.lines, m.periods)
+    m.loss = pyo.Var(list(system.loss_blocks), m.periods, domain=pyo.NonNegativeReals)
+    for k in set(grid.reference):
+        for t in m.periods:
+            m.angle[system.nodes[k], t].bounds = 0, 0
+
+    @m.Constraint(m.lines, m.periods)
+    def flow_follows_angles(m: Model, name: str, t: int) -> object:
+        line, k = grid.lines[name], grid.position[name]
+        difference = m.angle[line.from_bus, t] - m.angle[line.to_bus, t] - grid.shift_rad[k]
+        return m.flow[name, t] == grid.mw_per_rad[k] * difference
+
+    for name, t in m.flow:
+        half = m.loss[name, t] / 2 if name in system.loss_blocks else 0
+        m.injections[grid.lines[name].from_bus, t].append(-m.flow[name, t] - half)
+        m.injections[grid.lines[name].to_bus, t].append(m.flow[name, t] - half)
+
+
+@implements("bregadioli", 15)
+@implements("pereira", 23)
+def define_line_limits(m: Model, system: System) -> None:
+    lines = system.grid.lines
+
+    @m.Constraint([n for n in lines if isfinite(lines[n].capacity_mw)], m.periods, (1, -1))
+    def line_limit(m: Model, name: str, t: int, way: int) -> object:
+        half = m.loss[name, t] / 2 if name in system.loss_blocks else 0
+        return way * m.flow[name, t] + half <= lines[name].capacity_mw
+
+    m.excuse(m.line_limit, above=OVERLOAD, weight=0.3)
+
+
+def define_interchanges(m: Model, system: System) -> None:
+    links = system.places.links
+    m.interchange = pyo.Var(
+        list(links), m.periods, bounds=lambda m, n, t: tuple(map(finite, links[n].limits[t]))
+    )
+    for name, t in m.interchange:
+        m.injections[links[name].from_node, t].append(-m.interchange[name, t])
+        m.injections[links[name].to_node, t].append(m.interchange[name, t])

@@ -1,0 +1,63 @@
+"""Audit of the network: flows are recomputed from the injections, by a power flow of its own."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import spsolve
+
+from hydromkt.results.audit.findings import TOLERANCE, Finding, outside, worst_row
+from hydromkt.results.schedule import Schedule
+
+
+def check(s: Schedule) -> Iterator[Finding]:
+    system, surplus = s.system, s.node_surplus.copy()
+    for name, link in system.places.links.items():
+        low, high = np.array([link.limits[t] for t in system.time.periods]).T
+        yield Finding(
+            "network", "interchange limits", name, outside(s.interchange[name], low, high)
+        )
+    if system.places.grid is not None and system.grid.lines:
+        lines = list(system.grid.lines.values())
+        flow, loss = (
+            s.matrix("flows", "line", c, system.grid.lines) for c in ("flow_mw", "loss_mw")
+        )
+        start, end = ([s.node_row[getattr(x, e)] for x in lines] for e in ("from_bus", "to_bus"))
+        np.subtract.at(surplus, start, loss / 2)
+        np.subtract.at(surplus, end, loss / 2)
+        names, capacity = list(system.grid.lines), np.array([[x.capacity_mw] for x in lines])
+        mismatch = np.abs(flow - _power_flow(s, surplus, start, end))
+        yield worst_row("network", "flows follow injections", names, mismatch, 10 * TOLERANCE)
+        yield worst_row("network", "line capacities", names, np.abs(flow) + loss / 2 - capacity)
+        if system.loss_blocks:
+            due = np.array([_block_loss(s, name, f) for name, f in zip(names, flow, strict=True)])
+            yield worst_row("network", "losses follow flows", names, np.abs(loss - due))
+        np.subtract.at(surplus, start, flow)
+        np.add.at(surplus, end, flow)
+    yield worst_row("market", "supply equals demand", system.nodes, np.abs(surplus))
+
+
+def _power_flow(s: Schedule, injections: np.ndarray, start: list, end: list) -> np.ndarray:
+    lines, count = s.system.grid.lines.values(), len(injections)
+    b = s.system.options.base_mva / np.array([x.reactance_pu * x.tap_ratio for x in lines])
+    shift = (b * np.radians([x.phase_shift_deg for x in lines]))[:, None]
+    driven = injections.copy()
+    np.add.at(driven, start, shift)
+    np.subtract.at(driven, end, shift)
+    ground = np.unique(s.system.grid.reference)  # tied to earth, which fixes each island's angles
+    places = np.r_[start, end, start, end, ground], np.r_[start, end, end, start, ground]
+    values = np.r_[b, b, -b, -b, np.full(len(ground), np.abs(b).max())]
+    angles = spsolve(sparse.csc_array((values, places), shape=(count, count)), driven)
+    angles = angles.reshape(count, -1)
+    return b[:, None] * (angles[start] - angles[end]) - shift
+
+
+def _block_loss(s: Schedule, name: str, flow: np.ndarray) -> np.ndarray:
+    """The chords of the parabola, of which the last goes on without end."""
+    if name not in s.system.loss_blocks:
+        return 0 * flow
+    count = s.system.options.loss_blocks
+    width = s.system.grid.loss_span(name, s.system.peak_demand) / count
+    left = width * np.minimum(np.abs(flow) // width, count - 1)
+    right = left + width
+    return s.system.grid.loss_per_mw2(name) * ((left + right) * np.abs(flow) - left * right)

@@ -38,13 +38,21 @@ def water(result, plant, column):
     return result.hydro[result.hydro.plant == plant][column].tolist()
 
 
+def _fleet(units):
+    return {
+        "units": [{"unit": name, **(u[2] if len(u) > 2 else {})} for name, u in units.items()],
+        "offers": [
+            {"unit": n, "quantity_mw": u[0], "price_per_mwh": u[1]} for n, u in units.items()
+        ],
+    }
+
+
 def dispatch_case(load, units, periods=None, options=None, **tables):
     """`units` maps a name to (capacity, price) or (capacity, price, other columns)."""
     return hm.Case(
         options={"study": "dispatch"} | (options or {}),
         periods=periods or len(load),
-        units=[{"unit": name, **(u[2] if len(u) > 2 else {})} for name, u in units.items()],
-        offers=[{"unit": n, "quantity_mw": u[0], "price_per_mwh": u[1]} for n, u in units.items()],
+        **_fleet(units),
         loads=[{"period": t, "load_mw": mw} for t, mw in enumerate(load, 1)],
         **tables,
     )
@@ -145,3 +153,65 @@ def nudged(case, period, mw, **where):
     """The case with a little more load in one period."""
     extra = pd.DataFrame({"load": "nudge", "period": [None, period], "load_mw": [0.0, mw], **where})
     return case.with_tables(loads=pd.concat([case.loads, extra]))
+
+
+def network_case(lines, units, loads, options=None, **tables):
+    """`lines` are (from, to, reactance[, columns]); `units` are (bus, capacity, price[, columns]);
+    `loads` maps a bus to its load, or to a list of them."""
+    buses = sorted(
+        {*loads, *(end for line in lines for end in line[:2]), *(u[0] for u in units.values())}
+    )
+    series = {bus: np.atleast_1d(mw) for bus, mw in loads.items()}
+    fleet = {
+        n: (u[1], u[2], {"node": u[0], **(u[3] if len(u) > 3 else {})}) for n, u in units.items()
+    }
+    count = max(map(len, series.values()))
+    return hm.Case(
+        options={"study": "dispatch"} | (options or {}),
+        periods=count,
+        **_fleet(fleet),
+        **tables,
+        buses={"bus": buses},
+        lines=[
+            {
+                "line": f"L{k}",
+                "from_bus": a,
+                "to_bus": b,
+                "reactance_pu": x,
+                **(more[0] if more else {}),
+            }
+            for k, (a, b, x, *more) in enumerate(lines, 1)
+        ],
+        loads=[
+            {"load": f"at {bus}", "node": bus, "period": t, "load_mw": mw}
+            for bus, values in series.items()
+            for t, mw in enumerate(values, 1)
+        ],
+    )
+
+
+def random_network(seed, lossy=False, periods=2):
+    """A ring with chords, a tap and a phase shifter. Each bus has a dear unit, so it is feasible."""
+    rng, buses = np.random.default_rng(seed), list("abcdef")
+    lines = [
+        (
+            a,
+            b,
+            rng.uniform(0.05, 0.3),
+            {"capacity_mw": rng.uniform(30, 90), "resistance_pu": 0.03 * lossy},
+        )
+        for a, b in ("ab", "bc", "cd", "de", "ef", "fa", "ad", "ad", "be")
+    ]
+    lines[1][3]["tap_ratio"], lines[8][3]["phase_shift_deg"] = 1.05, 2.0
+    units = {f"dear {bus}": (bus, 200, rng.uniform(60, 90)) for bus in buses}
+    units |= {f"cheap {bus}": (bus, 400, rng.uniform(10, 30)) for bus in "ac"}
+    return network_case(lines, units, {bus: rng.uniform(30, 110, periods) for bus in buses})
+
+
+def assert_prices_are_finite_differences(case, step=1e-3):
+    base = solve(case)
+    for row in base.prices.itertuples():
+        change = solve(nudged(case, row.period, step, node=row.node)).objective - base.objective
+        hours = case.periods.get("hours", [1.0] * row.period)[row.period - 1]
+        assert abs(change / step / hours - row.price) < 2e-3, row
+    return base

@@ -64,7 +64,7 @@ class Grid:
         """The range of flow that the loss blocks divide. The last block goes on beyond it."""
         capacity = self.lines[name].capacity_mw
         stable = abs(self.mw_per_rad[self.position[name]]) * _UNRATED_SPAN_RAD
-        return capacity if isfinite(capacity) else min(max(peak_demand_mw, 1.0), stable)
+        return capacity if isfinite(capacity) else min(max(1.25 * peak_demand_mw, 1.0), stable)
 
     def _solve(self, injections: np.ndarray) -> np.ndarray:
         angles = np.zeros(injections.shape)

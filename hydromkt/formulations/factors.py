@@ -32,7 +32,9 @@ class Flows:
         position, injected = self._system.grid.position, self._m.injected
         fixed = sum(weight * self._of_loads[position[n], t - 1] for n, weight in weights.items())
         factors = self._factors(tuple(weights.items()))
-        return pyo.quicksum(f * injected[bus, t] for bus, f in factors) + float(fixed)
+        return pyo.quicksum([f * injected[bus, t] for bus, f in factors] or [self._m.zero]) + float(
+            fixed
+        )
 
     def values(self) -> np.ndarray:
         """All flows in the solution that the model holds."""
@@ -69,7 +71,11 @@ def define_island_balances(m: Model, system: System) -> None:
     @m.Constraint(list(islands), m.periods)
     def balance(m: Model, reference: str, t: int) -> object:
         load = float(system.load_matrix[islands[reference], t - 1].sum())
-        return load, pyo.quicksum(m.injected[bus, t] for bus in members[reference]), load
+        return (
+            load,
+            pyo.quicksum([m.injected[bus, t] for bus in members[reference]] or [m.zero]),
+            load,
+        )
 
     where = "in the island of bus '{name}'"
     m.excuse(

@@ -28,7 +28,7 @@ def define_balance(m: Model, system: System) -> None:
     @m.Constraint(system.nodes, m.periods)
     def balance(m: Model, node: str, t: int) -> object:
         load = loads[node][t - 1]
-        return load, pyo.quicksum(m.injections[node, t]), load
+        return load, pyo.quicksum(m.injections[node, t] or [m.zero]), load
 
     m.excuse(m.balance, SHORTAGE, SURPLUS)
 

@@ -26,6 +26,7 @@ class Model(pyo.ConcreteModel):
     def __init__(self, system: System) -> None:
         super().__init__(name=system.case.name)
         self.periods = pyo.RangeSet(system.time.last)
+        self.zero = pyo.Var(bounds=(0, 0))  # Pyomo refuses a row that has no variable
         self.costs: list[Expression] = []  # in $; what consumers gain counts as a negative cost
         self.injections: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # in MW
         self.tie_breaks: list[Expression] = []  # minimised among equally good solutions

@@ -4,13 +4,13 @@ from hydromkt.book import reference
 from hydromkt.book.equation_index import derived, implemented
 from hydromkt.equations import PAPERS
 
-COVERED = {"pereira": set(range(1, 64)) - {22, 23}}
+COVERED = ["pereira", "bregadioli"]
 
 
 @pytest.mark.parametrize("paper", COVERED)
 def test_every_equation_has_code_or_a_section(paper):
     traced = {number for name, number in {*implemented(), *derived()} if name == paper}
-    assert COVERED[paper] <= traced <= set(range(1, PAPERS[paper].equations + 1))
+    assert traced == set(range(1, PAPERS[paper].equations + 1))
 
 
 def test_case_format_page_matches_the_schema():

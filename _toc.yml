@@ -14,6 +14,12 @@ parts:
     chapters:
       - file: chapters/network
       - file: chapters/coordination
+  - caption: Detailed dispatch
+    numbered: 2
+    chapters:
+      - file: chapters/production-cuts
+      - file: chapters/trajectories
+      - file: chapters/security
   - caption: Evidence
     chapters:
       - file: chapters/ledger

@@ -191,7 +191,7 @@ def network_case(lines, units, loads, options=None, **tables):
 
 
 def random_network(seed, lossy=False, periods=2):
-    """A ring with chords, a tap and a phase shifter. Each bus has a dear unit, so it is feasible."""
+    """A ring with chords, a tap and a phase shifter. A dear unit at each bus keeps it feasible."""
     rng, buses = np.random.default_rng(seed), list("abcdef")
     lines = [
         (

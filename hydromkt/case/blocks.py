@@ -26,10 +26,15 @@ def rows_by_period(rows: Iterable[Any], who: str, count: int) -> dict[str, dict[
     return curves
 
 
-def series_by_period(rows: Iterable[Any], who: str, value: str, count: int) -> dict[str, Series]:
-    """Each name's value in each period for which it has one."""
-    series: dict[str, Series] = defaultdict(dict)
+def row_by_period(rows: Iterable[Any], who: str, count: int) -> dict[str, dict[int, Any]]:
+    """Each name's row in each period for which it has one."""
+    spread: dict[str, dict[int, Any]] = defaultdict(dict)
     for row in sorted(rows, key=lambda row: row.period or 0):
         periods = range(1, count + 1) if row.period is None else [row.period]
-        series[getattr(row, who)].update(dict.fromkeys(periods, getattr(row, value)))
-    return dict(series)
+        spread[getattr(row, who)].update(dict.fromkeys(periods, row))
+    return dict(spread)
+
+
+def series_by_period(rows: Iterable[Any], who: str, value: str, count: int) -> dict[str, Series]:
+    spread = row_by_period(rows, who, count)
+    return {name: {t: getattr(r, value) for t, r in own.items()} for name, own in spread.items()}

@@ -22,7 +22,8 @@ class Options:
         "A unit that is on produces at least its first offer block", False
     )
     commitment: bool = column(
-        "Least outputs, must-run, status costs, minimum times and start-up limits", True
+        "Least outputs, must-run, status costs, minimum times, trajectories and combined cycles",
+        True,
     )
     ramps: bool = column("Ramp limits of units", True)
     minimum_times: bool = column("Minimum up and down times", True)
@@ -36,7 +37,7 @@ class Options:
     head: str = column(
         "How power follows head, for plants in `curves`",
         "interpolation",
-        choices=("interpolation", "constant"),
+        choices=("interpolation", "cuts", "constant"),
     )
     network: str = column(
         "`angles` or participation `factors` for the buses; `areas` or `off` merge them. `auto` "
@@ -59,6 +60,11 @@ class Options:
         "`literal` is the papers' own form; `tight` has the same optimum and solves faster",
         "tight",
         choices=("tight", "literal"),
+    )
+    method: str = column(
+        "`exact` closes the gap; `pump` is the feasibility pump, which may leave it open",
+        "exact",
+        choices=("exact", "pump"),
     )
     pricing: str = column(
         "`fixed` re-solves with the commitment fixed; `relaxed` prices the linear relaxation",

@@ -30,6 +30,7 @@ class Places:
         else:
             self._node = {area: area for area in areas} | self.area_of
         self.nodes = list(dict.fromkeys(self._node.values()))
+        self.row = {node: k for k, node in enumerate(self.nodes)}  # in arrays by node
 
         given = _links(case, periods)
         # Links between areas, where the buses are the nodes.

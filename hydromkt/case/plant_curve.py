@@ -46,7 +46,7 @@ class PlantCurve:
 
     def net_head(self, volume_hm3: float, release_m3s: float) -> float:
         gross = self.forebay(volume_hm3) - self.tailrace(release_m3s)
-        return (1 - self.row.head_loss_fraction) * gross
+        return (1 - self.row.head_loss_fraction) * gross - self.row.head_loss_m
 
     def efficiency(self, discharge_m3s: float, head_m: float) -> float:
         """A hill that peaks at rated head, with the flow shared by the best number of machines."""
@@ -97,7 +97,7 @@ class PlantCurve:
 
     def linear_head(self, volume_hm3: float, release_m3s: float) -> float:
         gross = self.forebay_line.at(volume_hm3) - self.tailrace_line.at(release_m3s)
-        return (1 - self.row.head_loss_fraction) * gross
+        return (1 - self.row.head_loss_fraction) * gross - self.row.head_loss_m
 
     @cached_property
     def head_range(self) -> tuple[float, float]:

@@ -7,10 +7,11 @@ from hydromkt.case.case import Case
 from hydromkt.errors import CaseError, Problem, suggest
 from hydromkt.formats.folder import read_folder, write_folder
 from hydromkt.formats.matpower import read_matpower
+from hydromkt.formats.pglib_uc import read_pglib_uc
 from hydromkt.formats.writing import staged
 from hydromkt.paths import CASES
 
-_READERS = {".m": read_matpower}
+_READERS = {".m": read_matpower, ".json": read_pglib_uc}
 
 
 def shipped_cases() -> dict[str, Path]:

@@ -22,7 +22,8 @@ def define_net_head(m: Model, system: System) -> None:
         curve = system.curves[a]
         forebay = curve.forebay_line.at(mean_volume(m, system, a, t))
         tailrace = curve.tailrace_line.at(m.release[a, t])
-        return m.head[a, t] == (1 - curve.row.head_loss_fraction) * (forebay - tailrace)
+        kept = (1 - curve.row.head_loss_fraction) * (forebay - tailrace)
+        return m.head[a, t] == kept - curve.row.head_loss_m
 
 
 def head_bounds(system: System) -> dict[tuple[str, int], Range]:
@@ -80,11 +81,18 @@ def _income(
     system: System, releases: dict[str, dict[int, Range]], a: str, t: int, end: int
 ) -> float:
     """The least (`end` 0) or greatest (1) flow into a reservoir in a period."""
-    time, flow = system.time, system.inflows[a][t]
+    time, flow, plant = system.time, system.inflows[a][t], system.plants[a]
+    pick, limits = (min, max)[end], (plant.min_volume_hm3, plant.max_volume_hm3)
+    flow += pick(-plant.evaporation_m3s - plant.evaporation_m3s_per_hm3 * v for v in limits)
+    for c in system.channels.values():
+        way = (c.to_plant == a) - (c.from_plant == a)
+        flow += pick(way * c.min_flow_m3s, way * c.max_flow_m3s)
     for source in system.upstream[a]:
-        begin = time.start[t] - source.travel_time_h
-        for k, hours in time.overlaps(begin, begin + time.hours[t]).items():
-            flow += hours / time.hours[t] * releases[source.plant][k][end]
-        if end and begin < 0:
-            flow += max((p.release_m3s for p in system.past_releases[source.plant]), default=0)
+        earlier = max((p.release_m3s for p in system.past_releases[source.plant]), default=0)
+        for delay, share in system.routes[source.plant]:
+            begin = time.start[t] - delay
+            for k, hours in time.overlaps(begin, begin + time.hours[t]).items():
+                flow += share * hours / time.hours[t] * releases[source.plant][k][end]
+            if end and begin < 0:
+                flow += share * earlier
     return flow

@@ -20,6 +20,15 @@ def define_bid_blocks(m: Model, system: System) -> None:
         m.costs.append(-system.time.hours[t] * block.price_per_mwh * m.bought[j, t, n])
 
 
+def define_shedding(m: Model, system: System) -> None:
+    keys = [(j, t) for j, prices in system.shed_prices.items() for t in prices]
+    m.shed = pyo.Var(keys, bounds=lambda m, j, t: (0, max(system.loads[j][t], 0)))
+    for j, t in keys:
+        m.injections[system.node_of_consumer(j), t].append(m.shed[j, t])
+        m.costs.append(system.time.hours[t] * system.shed_prices[j][t] * m.shed[j, t])
+
+
+@implements("santos", 4)
 @implements("bregadioli", 13)
 @implements("pereira", 22, 54)
 def define_balance(m: Model, system: System) -> None:
@@ -28,11 +37,13 @@ def define_balance(m: Model, system: System) -> None:
     @m.Constraint(system.nodes, m.periods)
     def balance(m: Model, node: str, t: int) -> object:
         load = loads[node][t - 1]
-        return load, pyo.quicksum(m.injections[node, t] or [m.zero]), load
+        terms = m.injections[node, t] + m.from_lines[node, t]
+        return load, pyo.quicksum(terms or [m.zero]), load
 
     m.excuse(m.balance, SHORTAGE, SURPLUS)
 
 
+@implements("santos", 1)
 @implements("bregadioli", 12)
 @implements("pereira", 1)
 def define_objective(m: Model, system: System) -> None:

@@ -26,6 +26,7 @@ def define_initial_times(m: Model, system: System) -> None:
     )
 
 
+@implements("santos", 12, 13)
 @implements("bregadioli", 35, 36, 38, 39)
 @implements("pereira", 59, 60, 62, 63)
 def define_minimum_times(m: Model, system: System) -> None:

@@ -29,6 +29,11 @@ class Model(pyo.ConcreteModel):
         self.zero = pyo.Var(bounds=(0, 0))  # Pyomo refuses a row that has no variable
         self.costs: list[Expression] = []  # in $; what consumers gain counts as a negative cost
         self.injections: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # in MW
+        self.from_lines: dict[tuple[str, int], list[Expression]] = defaultdict(list)  # in MW
+        self.outflows: dict[tuple[Any, int], list[Expression]] = defaultdict(
+            list
+        )  # besides release
+        self.phases: dict[tuple[str, int], Any] = {}  # of the units that have trajectories
         self.tie_breaks: list[Expression] = []  # minimised among equally good solutions
         self.excuses: list[Excuse] = []
         self.opening: dict[str, Expression] = {
@@ -41,6 +46,7 @@ class Model(pyo.ConcreteModel):
         # Each looks at the model's values, adds what they break, and returns how much it added.
         self.separators: list[Callable[[], int]] = []  # rows, for any solution
         self.repairs: list[Callable[[], int]] = []  # anything, for a finished schedule
+        self.rebounded: list[Any] = []  # variables whose bounds a repair has changed
 
     def excuse(self, rows: Any, below: str = "", above: str = "", weight: float = 1.0) -> None:
         """Word a violation of `rows`, with `{name}`, `{amount}` and `{when}` to be filled in.

@@ -32,8 +32,8 @@ def define_flows(m: Model, system: System) -> None:
 
     for name, t in m.flow:
         half = m.loss[name, t] / 2 if name in system.loss_blocks else 0
-        m.injections[grid.lines[name].from_bus, t].append(-m.flow[name, t] - half)
-        m.injections[grid.lines[name].to_bus, t].append(m.flow[name, t] - half)
+        m.from_lines[grid.lines[name].from_bus, t].append(-m.flow[name, t] - half)
+        m.from_lines[grid.lines[name].to_bus, t].append(m.flow[name, t] - half)
 
 
 @implements("bregadioli", 15)

@@ -44,7 +44,7 @@ def _charge(m: Model, hours: float, block: Offer, sold: Expression, taken: float
 @implements("bregadioli", 29)
 @implements("pereira", 3)
 def define_power_limits(m: Model, system: System) -> None:
-    @m.Constraint(m.units, m.periods)
+    @m.Constraint([i for i in m.units if i not in system.trajectories], m.periods)
     def least_power(m: Model, i: str, t: int) -> object:
         return m.power[i, t] >= system.minimum[i][t] * status(m, system, i, t)[0]
 
@@ -56,10 +56,11 @@ def define_power_limits(m: Model, system: System) -> None:
 
 def define_offers_above_minimum(m: Model, system: System) -> None:
     """The tight form of both: the least output comes with being on, and blocks add to it."""
+    least = {(i, t): 0 if i in system.trajectories else system.minimum[i][t] for i, t in m.power}
     room, rest = {}, {}
     blocks: dict[tuple[str, int], list[int]] = {key: [] for key in m.power}
     for i, t in m.power:
-        hours, owed = system.time.hours[t], system.minimum[i][t] - system.floor[i]
+        hours, owed = system.time.hours[t], least[i, t] - system.floor[i]
         for block in system.offers[i][t]:
             taken = min(owed, block.quantity_mw)
             owed -= taken
@@ -76,8 +77,8 @@ def define_offers_above_minimum(m: Model, system: System) -> None:
 
     @m.Constraint(m.units, m.periods)
     def blocks_make_power(m: Model, i: str, t: int) -> object:
-        least = system.minimum[i][t] * status(m, system, i, t)[0]
-        return m.power[i, t] == least + sum(m.sold[i, t, n] for n in blocks[i, t])
+        owed = least[i, t] * status(m, system, i, t)[0]
+        return m.power[i, t] == owed + sum(m.sold[i, t, n] for n in blocks[i, t])
 
     @m.Constraint(list(room))
     def block_needs_unit(m: Model, i: str, t: int, n: int) -> object:

@@ -71,18 +71,20 @@ def mean_volume(m: Model, system: System, a: str, t: int) -> Expression:
     return (volume_before(m, system, a, t) + m.volume[a, t]) / 2
 
 
-def arrived_between(m: Model, system: System, a: str, begin_h: float, end_h: float) -> Expression:
-    """What reaches plant `a` between two times, in m³/s times hours."""
-    total = 0.0
-    for source in system.upstream[a]:
-        for delay, share in system.routes[source.plant]:
-            begin, end = begin_h - delay, end_h - delay  # when it left
-            for k, hours in system.time.overlaps(begin, end).items():
-                total += share * hours * m.release[source.plant, k]
-            for past in system.past_releases[source.plant]:
-                hours = max(0.0, min(end, past.to_h) - max(begin, past.from_h))
-                total += share * hours * past.release_m3s
+def released_between(m: Model, system: System, a: str, begin_h: float, end_h: float) -> Expression:
+    """What plant `a` releases between two times, also before the start, in m³/s times hours."""
+    total = sum(h * m.release[a, k] for k, h in system.time.overlaps(begin_h, end_h).items())
+    for past in system.past_releases[a]:
+        total += max(0.0, min(end_h, past.to_h) - max(begin_h, past.from_h)) * past.release_m3s
     return total
+
+
+def arrived_between(m: Model, system: System, a: str, begin_h: float, end_h: float) -> Expression:
+    return sum(
+        share * released_between(m, system, source.plant, begin_h - delay, end_h - delay)
+        for source in system.upstream[a]
+        for delay, share in system.routes[source.plant]
+    )
 
 
 def arrivals(m: Model, system: System, a: str, t: int) -> Expression:
@@ -91,6 +93,7 @@ def arrivals(m: Model, system: System, a: str, t: int) -> Expression:
     return arrived_between(m, system, a, time.start[t], time.end[t]) / time.hours[t]
 
 
+@implements("santos", 5)
 @implements("pereira", 13, 14)
 def define_water_balance(m: Model, system: System) -> None:
     m.arrival = pyo.Expression(m.plants, m.periods, rule=lambda m, a, t: arrivals(m, system, a, t))
@@ -99,7 +102,8 @@ def define_water_balance(m: Model, system: System) -> None:
     def water_balance(m: Model, a: str, t: int) -> object:
         hm3 = HM3_PER_M3S_HOUR * system.time.hours[t]
         stored = m.volume[a, t] - volume_before(m, system, a, t)
-        return stored + hm3 * (m.release[a, t] - m.arrival[a, t]), hm3 * system.inflows[a][t]
+        leaving = m.release[a, t] + sum(m.outflows[a, t])
+        return stored + hm3 * (leaving - m.arrival[a, t]), hm3 * system.inflows[a][t]
 
     m.excuse(
         m.water_balance,

@@ -12,7 +12,7 @@ from hydromkt.results.chart_style import PALETTE, chart, colour, on_clock, step_
 from hydromkt.results.network_chart import network_chart
 
 _MOST_SERIES = len(PALETTE)
-_KIND_ORDER = ["hydro", "thermal", "renewable"]
+_KIND_ORDER = ["hydro", "thermal", "renewable", "import", "fixed"]
 
 
 class Charts:

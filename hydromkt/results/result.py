@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hydromkt.results.charts import Charts
 
 _STATUS_NOTES = {
+    "feasible": " (from a heuristic, which left the gap open)",
     "time_limit": " (the best solution found in time, not proven optimal)",
     "interrupted": " (the best solution found so far, not proven optimal)",
 }
@@ -34,9 +35,9 @@ _FIGURES = ("status", "objective", "bound", "seconds", "size", "versions", "futu
 class Result:
     """A solved case. Each of `tables` is also an attribute: `result.prices`, `result.dispatch`.
 
-    `status` is `optimal` (within the gap asked for), `time_limit` or `interrupted`. `objective` is
-    welfare for an auction and cost for a dispatch, and no solution is better than `bound`.
-    Both count `future_cost`, the cost beyond the horizon of the water that was used.
+    `status` is `optimal` (within the gap asked for), `feasible`, `time_limit` or `interrupted`.
+    `objective` is welfare for an auction and cost for a dispatch, and no solution is better than
+    `bound`. Both count `future_cost`, the cost beyond the horizon of the water that was used.
     """
 
     case: Case
@@ -98,6 +99,17 @@ class Result:
         }
         if self.future_cost:
             lines["future cost"] = f"{self.future_cost:,.2f}, included above but not in the gap"
+        if "limits" in self.tables and len(
+            bent := self.limits.query("excess > 1e-4").limit.unique()
+        ):
+            lines["relaxed"] = f"{len(bent)} limit(s), at a penalty: see the limits table"
+        if "table_rounds" in self.tables:
+            how = (
+                "cycled, and were held at their lowest"
+                if self.table_rounds.cycled.any()
+                else "settled"
+            )
+            lines["look-ups"] = f"{how}; the gap holds for the final limits"
         if "flows" in self.tables and (true := self.flows.quadratic_loss_mw.sum()):
             lines["loss error"] = (
                 f"{self.flows.loss_mw.sum() / true - 1:+.2%} against the quadratic"

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from hydromkt.case.blocks import Series
-from hydromkt.case.system import System
+from hydromkt.case.system import OFF, System
 
 
 def array(series: Series) -> np.ndarray:
@@ -23,10 +24,12 @@ class Schedule:
         self.on = {
             i: on > 0.5 for i, on in self.by_name("dispatch", "unit", "on", system.units).items()
         }
-        self.demand = self.by_name("demand", "consumer", "power_mw", [*system.bids, *system.loads])
+        self.demand = self.by_name(
+            "demand", "consumer", "power_mw", [*system.bids, *system.loads, *system.pumps]
+        )
         self.price = self.by_name("prices", "node", "price", system.nodes)
         self.interchange = self.by_name("interchanges", "link", "flow_mw", system.places.links)
-        self.node_row = {node: k for k, node in enumerate(system.nodes)}
+        self.node_row = system.places.row
 
     def matrix(self, table: str, label: str, column: str, names: Any) -> np.ndarray:
         """A row for each name. A cell that is missing reads as NaN, which fails every check."""
@@ -65,8 +68,41 @@ class Schedule:
         before = np.r_[self.system.was_on(unit), on[:-1]]
         return on & ~before, before & ~on
 
+    def moves(self, cycle: str) -> list[tuple[str, str]]:
+        """The configuration before and during each period."""
+        units = self.system.cycles[cycle].units
+        on = np.array([np.r_[self.system.was_on(i), self.on[i]] for i in units])
+        return list(pairwise(units[k.argmax()] if k.any() else OFF for k in on.T))
+
+    def cold_switches(self, unit: str) -> tuple[np.ndarray, np.ndarray]:
+        """Starts and stops, leaving out a combined cycle's changes of configuration."""
+        (starts, stops), cycle = self.switches(unit), self.system.units[unit].cycle
+        cold = np.array([OFF in move for move in self.moves(cycle)]) if cycle else True
+        return starts & cold, stops & cold
+
+    def shedding_cost(self, load: str) -> float:
+        wanted, served = self.system.loads[load], self.demand[load]
+        prices = self.system.shed_prices[load].items()
+        return sum(p * self.hours[t - 1] * (wanted[t] - served[t - 1]) for t, p in prices)
+
+    def _further_start_costs(self, name: str) -> float:
+        """Costs by time off, and those of a cycle's moves into the unit or from it to off."""
+        unit, cost = self.system.units[name], 0.0
+        if unit.cycle:
+            priced = self.system.cycles[unit.cycle].moves
+            cost = sum(priced.get(m, 0.0) for m in self.moves(unit.cycle) if (m[1] or m[0]) == name)
+        if steps := self.system.start_up_costs.get(name):
+            off_h = 0.0 if self.system.was_on(name) else unit.initial_state_h
+            for hours, on, starts in zip(
+                self.hours, self.on[name], self.cold_switches(name)[0], strict=True
+            ):
+                if starts:
+                    cost += [steps[0], *(x for x in steps if x.off_h <= off_h + 1e-6)][-1].cost
+                off_h = 0.0 if on else off_h + hours
+        return cost
+
     def offered_cost(self, name: str) -> float:
-        unit, (starts, stops) = self.system.units[name], self.switches(name)
+        unit, (starts, stops) = self.system.units[name], self.cold_switches(name)
         target = self.system.targets.get(name)
         return float(
             self.hours @ _area(self.system.offers[name], self.power[name] - self.system.floor[name])
@@ -74,6 +110,7 @@ class Schedule:
             + self.hours @ self.on[name] * unit.no_load_cost_per_h
             + starts.sum() * unit.start_up_cost
             + stops.sum() * unit.shut_down_cost
+            + self._further_start_costs(name)
         )
 
     def bid_value(self, consumer: str) -> float:

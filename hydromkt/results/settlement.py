@@ -11,12 +11,17 @@ def settle(s: Schedule) -> pd.DataFrame:
     """One row per participant. Money received is positive.
 
     Whoever would lose money over the horizon, by its own offers or bids, is made whole. Those
-    payments are charged to demand in proportion to its energy.
+    payments, and those for reserve, are charged to demand in proportion to its energy.
     """
-    system, rows = s.system, []
+    system, rows, reserve_bill = s.system, [], 0.0
+    reserve = s.by_name("dispatch", "unit", "reserve_mw", system.units if system.reserves else ())
+    reserve_price = s.by_name("reserve_prices", "reserve", "price", system.reserves)
     for name, unit in system.units.items():
         energy = s.hours * s.power[name]
         money = energy @ s.price[system.node_of(name)]
+        if unit.reserve:
+            earned = (s.hours * reserve[name]) @ reserve_price[unit.reserve]
+            money, reserve_bill = money + earned, reserve_bill + earned
         rows.append(
             (name, unit.owner or name, "seller", energy.sum(), money, -s.offered_cost(name))
         )
@@ -26,12 +31,14 @@ def settle(s: Schedule) -> pd.DataFrame:
         value = s.bid_value(name) if name in system.bids else nan  # a fixed load declares none
         rows.append((name, name, "buyer", energy.sum(), money, value))
     if len(system.nodes) > 1:  # what buyers pay beyond what sellers get: congestion and loss rents
-        rows.append(("network", "network", "network", 0.0, -sum(row[4] for row in rows), 0.0))
+        rows.append(
+            ("network", "network", "network", 0.0, reserve_bill - sum(row[4] for row in rows), 0.0)
+        )
     columns = ["participant", "owner", "role", "energy_mwh", "market_payment", "declared_value"]
     table = pd.DataFrame(rows, columns=columns)
     surplus = table.market_payment + table.declared_value
     table["make_whole"] = (-surplus).clip(lower=0).fillna(0.0).where(table.role != "network", 0.0)
     bought = table.energy_mwh.clip(lower=0).where(table.role == "buyer", 0.0)
-    table["uplift"] = -table.make_whole.sum() * bought / (bought.sum() or 1.0)
+    table["uplift"] = -(table.make_whole.sum() + reserve_bill) * bought / (bought.sum() or 1.0)
     table["surplus"] = surplus + table.make_whole + table.uplift
     return table.round(6).pipe(lambda t: t.assign(**(t.select_dtypes("float") + 0.0)))

@@ -41,6 +41,11 @@ class _QuietHighs(highspy.Highs):
         super().enableCallbacks()
 
 
+def _bounds_of(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2).T
+    return np.where(np.isnan(lower), -inf, lower), np.where(np.isnan(upper), inf, upper)
+
+
 class Program:
     def __init__(self, model: Any, threads: int = 0) -> None:
         self.model = model
@@ -53,7 +58,7 @@ class Program:
         self.integers = np.empty(0, dtype=np.int32)
         self.values = self._duals = self._lower = self._upper = np.empty(0)
         self._relaxed = False
-        self.interior = False  # whether to use the interior-point method even with a basis at hand
+        self.interior = False  # asks for the interior-point method in the next solve
         self.interrupted = False  # whether Ctrl-C came during any run, even one that finished
         self.sync()
         self.maximises = model.objective.sense == pyo.maximize
@@ -79,6 +84,11 @@ class Program:
         self._add_columns([v for v in variables if id(v) not in self._columns])
         rows = self.model.component_data_objects(pyo.Constraint, active=True)
         self._add_rows([row for row in rows if id(row) not in self._rows])
+
+    def read_bounds(self, variables: Iterable[Any]) -> None:
+        """Take over the bounds that these variables now have in the model."""
+        once = list({id(v): v for v in variables}.values())
+        self.set_bounds(self.columns(once), *_bounds_of(once))
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         return np.array([self._columns[id(v)] for v in variables], dtype=np.int32)
@@ -111,6 +121,7 @@ class Program:
         self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
         cold = not searching and highs.getNumNz() > _LARGE and not highs.getBasis().valid
         self.set(solver="hipo" if cold or self.interior else "choose")
+        self.interior = False
         interrupted = run(highs, watcher, began)
         status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")
         info = highs.getInfo()
@@ -204,9 +215,7 @@ class Program:
         first = len(self._variables)
         self._variables += variables
         self._columns.update({id(v): column for column, v in enumerate(variables, first)})
-        bounds = np.array([v.bounds for v in variables], dtype=float).reshape(-1, 2)
-        lower = np.where(np.isnan(bounds[:, 0]), -inf, bounds[:, 0])
-        upper = np.where(np.isnan(bounds[:, 1]), inf, bounds[:, 1])
+        lower, upper = _bounds_of(variables)
         self.highs.addVars(len(variables), lower, upper)
         self._lower, self._upper = np.r_[self._lower, lower], np.r_[self._upper, upper]
         integers = self.columns(v for v in variables if not v.is_continuous())

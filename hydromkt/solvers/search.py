@@ -36,7 +36,7 @@ class Search:
         self._guesses = getattr(program.model, "guesses", [])
         self._future = program.linear(getattr(program.model, "future_cost", 0.0))
         self._sign = -1.0 if program.maximises else 1.0  # makes every objective a cost
-        self._best, self._bound, self._scale = inf, -inf, 0.0
+        self._best, self._bound, self.scale = inf, -inf, 0.0
         self._incumbent: np.ndarray | None = None
 
     @property
@@ -60,9 +60,21 @@ class Search:
             self.restricted(agreed, relaxed.round(), _SHARE * self.seconds_left, _NEARBY_NODES)
         return self.exhaust()
 
+    def within_bounds(self) -> Outcome:
+        """Search the program as someone has narrowed it. This proves no bound."""
+        program = self.program
+        with program.relaxed():
+            outcome = self.linear(self.deadline)
+        if outcome.objective is not None:
+            self.dive(outcome)
+            if not self.closed:
+                nothing = np.zeros(len(program.integers), dtype=bool)
+                outcome = self.restricted(nothing, 0.0 * nothing, self.seconds_left)
+        return outcome
+
     def dive(self, relaxation: Outcome) -> None:
         program, deadline = self.program, perf_counter() + 2 * _SHARE * self.seconds_left
-        patience = max(self.gap, 1e-4) * self._scale / 4
+        patience = max(self.gap, 1e-4) * self.scale / 4
         program.set(simplex_iteration_limit=max(2000, program.size["constraints"] // 3))
         with program.relaxed(), program.fixed(program.integers):
             dive = Dive(program, lambda: self.linear(deadline), self._guesses, patience)
@@ -76,7 +88,7 @@ class Search:
         with self.program.relaxed():
             outcome = self.linear(self.deadline)
         if outcome.objective is not None:
-            self._bound, self._scale = self._sign * outcome.objective, self._present(outcome)
+            self._bound, self.scale = self._sign * outcome.objective, self._present(outcome)
         return outcome
 
     def linear(self, deadline: float = inf) -> Outcome:
@@ -117,11 +129,11 @@ class Search:
             tree = self._branch(self.seconds_left, self.gap, _NO_LIMIT, True)
             if tree.objective is None:
                 return self.outcome(tree.status)
-            self._bound, scale = max(self._bound, self._sign * tree.bound), self._scale
+            self._bound, scale = max(self._bound, self._sign * tree.bound), self.scale
             as_found = self._keep(tree)
             if tree.status != "optimal" and not self.closed:
                 return self.outcome(tree.status)
-            if as_found and (self._scale >= 0.95 * scale or not self._future[0].any()):
+            if as_found and (self.scale >= 0.95 * scale or not self._future[0].any()):
                 break
         return self.outcome("optimal")
 
@@ -131,7 +143,7 @@ class Search:
 
     @property
     def closed(self) -> bool:
-        return self.found and self._best - self._bound <= self.gap * self._scale + 1e-9
+        return self.found and self._best - self._bound <= self.gap * self.scale + 1e-9
 
     def outcome(self, status: str) -> Outcome:
         if self._incumbent is None:
@@ -152,7 +164,7 @@ class Search:
     def _record(self, outcome: Outcome) -> None:
         if outcome.objective is not None and self._sign * outcome.objective < self._best:
             self._best, self._incumbent = self._sign * outcome.objective, self.program.values
-            self._scale = self._present(outcome)
+            self.scale = self._present(outcome)
 
     def _present(self, outcome: Outcome) -> float:
         slopes, constant = self._future
@@ -161,7 +173,7 @@ class Search:
 
     def _branch(self, seconds: float, gap: float, nodes: int, proves: bool) -> Outcome:
         if self._future[0].any():  # the margin allows for the present cost moving meanwhile
-            self.program.set(mip_rel_gap=0.0, mip_abs_gap=0.95 * gap * self._scale)
+            self.program.set(mip_rel_gap=0.0, mip_abs_gap=0.95 * gap * self.scale)
         else:
             self.program.set(mip_rel_gap=gap)
         self.program.set(mip_max_nodes=nodes)
@@ -176,7 +188,7 @@ class Search:
                 best = min(best, self._sign * seen.incumbent)
             if proves and np.isfinite(seen.bound):
                 bound = max(bound, self._sign * seen.bound)
-            gap = (best - bound) / self._scale if self._scale else inf
+            gap = (best - bound) / self.scale if self.scale else inf
             if self._watcher is not None:
                 self._watcher(Progress(seen.seconds, self._sign * best, self._sign * bound, gap))
 

@@ -13,6 +13,7 @@ from hydromkt.results.result import Result, finish
 from hydromkt.solvers.diagnosis import failure
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Watcher
+from hydromkt.solvers.pump import pump
 from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
 from hydromkt.studies.pricing import Multipliers
@@ -41,7 +42,10 @@ def _clear_until_sound(search: Search, model: Model, system: System) -> Cleared:
     """Some faults, such as fictitious losses, show only in a finished schedule."""
     last: Cleared | None = None
     while True:
-        found = search.run()
+        if system.options.method == "pump":
+            found = pump(search, [list(model.on[i, :]) for i in model.committed])
+        else:
+            found = search.run()
         if found.objective is None:
             if last is None or found.status == "infeasible":
                 raise failure(found.status, search.program, model.excuses)
@@ -49,11 +53,13 @@ def _clear_until_sound(search: Search, model: Model, system: System) -> Cleared:
                 found=found._replace(bound=last.found.bound)
             )  # the audit will tell
         objective, multipliers = price(search, model, system.options.pricing)
+        mended = sum(repair() for repair in model.repairs)
         tables = solution_tables(model, system, multipliers)
         last = Cleared(found, objective, float(pyo.value(model.future_cost)), tables)
-        if not sum(repair() for repair in model.repairs):
+        if not mended:
             return last
         search.program.sync()
+        search.program.read_bounds(model.rebounded)
 
 
 def price(search: Search, model: Model, pricing: str = "fixed") -> tuple[float, Multipliers]:

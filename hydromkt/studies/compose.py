@@ -6,18 +6,25 @@ from hydromkt.case.system import System
 from hydromkt.equations import implements
 from hydromkt.formulations import (
     commitment,
+    cycles,
     factors,
     head,
     interpolation,
+    limits,
     losses,
     market,
     minimum_times,
     network,
     offers,
     planning,
+    production,
     quadratic,
     ramps,
+    reserves,
     reservoirs,
+    table_limits,
+    trajectories,
+    waterworks,
 )
 from hydromkt.formulations.model import Model
 
@@ -51,18 +58,31 @@ def builders(system: System) -> list[Builder]:
     chosen: list[Builder] = [
         offers.define_power,
         commitment.define_status,
+        cycles.define_configurations,
+        cycles.define_switch_ramps,
+        reserves.define_reserve,
+        trajectories.define_trajectories,
+        trajectories.define_trajectory_limits,
+        reserves.define_reserve_requirements,
         commitment.define_status_costs,
+        commitment.define_costs_by_time_off,
         commitment.define_must_run,
         commitment.define_start_up_limits,
         minimum_times.define_initial_times,
         *_UNITS[form],
         market.define_bid_blocks,
+        market.define_shedding,
     ]
     if any(offer.price_slope for offer in system.case._rows("offers")):
         chosen.append(quadratic.define_squares)
     if system.targets:
         chosen.append(planning.define_targets)
-    return [*chosen, *river_builders(system), *_network_builders(system), market.define_objective]
+    chosen += [*river_builders(system), *_network_builders(system)]
+    if system.sums:
+        chosen += [limits.define_sums, limits.define_bounds, limits.define_piecewise_limits]
+    if any(limit.cells for limit in system.sums.values()):
+        chosen.append(table_limits.define_table_limits)
+    return [*chosen, market.define_objective]
 
 
 def river_builders(system: System) -> list[Builder]:
@@ -72,9 +92,12 @@ def river_builders(system: System) -> list[Builder]:
         reservoirs.define_releases,
         reservoirs.define_release_ramps,
         reservoirs.define_volumes,
+        waterworks.define_channels,
+        waterworks.define_evaporation,
         reservoirs.define_water_balance,
         reservoirs.define_water_thrift,
         reservoirs.define_constant_head,
+        production.define_production_cuts,
     ]
     if system.future_costs:
         chosen.append(planning.define_future_cost)

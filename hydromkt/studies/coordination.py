@@ -69,6 +69,7 @@ def _at_once(stages: Stages) -> Solved:
 def _in_turn(stages: Stages, watcher: Watcher | None, began: float) -> Solved:
     case, options = stages.system.case, stages.system.options
     prices = [table.price_per_mwh.abs().max() for table in (case.offers, case.bids) if len(table)]
+    prices += [price for own in stages.system.shed_prices.values() for price in own.values()]
     penalty = PENALTY_FACTOR * (1 + max(prices))
     days = [Day(model, stages.plants, penalty) for model in stages.day_models()]
     by_benders = options.decomposition == "benders"

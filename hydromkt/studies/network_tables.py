@@ -18,7 +18,7 @@ def network_tables(m: Model, system: System, duals: Multipliers) -> dict[str, pd
         tables["prices"] = by_period(system, "node", system.nodes, price=price, **parts)
         tables["flows"] = _flows(m, system, duals, price)
     if system.places.links:
-        links, row = system.places.links, {node: k for k, node in enumerate(system.nodes)}
+        links, row = system.places.links, system.places.row
         flow = _values(m.interchange, links, system)
         spread = np.array([price[row[k.to_node]] - price[row[k.from_node]] for k in links.values()])
         rent = _hours(system) * flow * spread

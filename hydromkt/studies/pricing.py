@@ -10,7 +10,14 @@ from hydromkt.equations import implements
 from hydromkt.formulations.model import Model
 from hydromkt.solvers.program import Program
 
-_PRICED = ("balance", "water_balance", "line_limit", "energy_target")
+_PRICED = (
+    "balance",
+    "water_balance",
+    "line_limit",
+    "energy_target",
+    "measured",
+    "reserve_requirement",
+)
 
 
 @dataclass(frozen=True)
@@ -46,13 +53,22 @@ def line_multipliers(system: System, duals: Multipliers) -> np.ndarray:
 
 @implements("santos", 20)
 def nodal_prices(system: System, duals: Multipliers) -> Prices:
-    row = {node: k for k, node in enumerate(system.nodes)}
-    balance = np.zeros((len(row), system.time.last))
+    row, hours = system.places.row, system.time.hours
+    balance, direct = np.zeros((2, len(row), system.time.last))
     for (node, t), dual in duals["balance"].items():
-        balance[row[node], t - 1] = dual / system.time.hours[t]
+        balance[row[node], t - 1] = dual / hours[t]
+    room = line_multipliers(system, duals) if system.places.grid else np.empty(0)
+    # More load at a node lowers its injection, and takes its factor off each flow.
+    for (name, t), dual in duals["measured"].items():
+        for (quantity, of), weight in system.sums[name].terms[t].items() if dual else ():
+            if quantity == "flow":
+                room[system.grid.position[of], t - 1] -= weight * dual / hours[t]
+            elif quantity in ("injection", "load"):
+                direct[row[of], t - 1] += (
+                    (1 if quantity == "load" else -1) * weight * dual / hours[t]
+                )
     if system.places.grid is None:
-        return Prices(balance, balance, 0 * balance)
-    # More load at a bus takes its factor off each flow, which is as good as that much more room.
-    congestion = system.grid.factors(line_multipliers(system, duals))
-    energy = balance[system.grid.reference]
-    return Prices(energy + congestion if system.uses_factors else balance, energy, congestion)
+        return Prices(balance + direct, balance, direct)
+    energy, congestion = balance[system.grid.reference], system.grid.factors(room) + direct
+    total = energy + congestion if system.uses_factors else balance + direct
+    return Prices(total, energy, congestion)

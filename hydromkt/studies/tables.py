@@ -9,6 +9,7 @@ from hydromkt.case.system import System
 from hydromkt.formulations.model import Model, status
 from hydromkt.formulations.planning import energy
 from hydromkt.studies.network_tables import network_tables
+from hydromkt.studies.operation_tables import operation_tables
 from hydromkt.studies.pricing import Multipliers
 
 
@@ -23,7 +24,9 @@ def solution_tables(m: Model, system: System, duals: Multipliers) -> dict[str, p
         worth = duals["energy_target"]  # what one more MWh of target would gain
         rows = [(i, pyo.value(energy(m, system, i)), -worth.get(i, 0.0)) for i in system.targets]
         tables["targets"] = pd.DataFrame(rows, columns=["unit", "energy_mwh", "value_per_mwh"])
-    return {name: tidy(frame) for name, frame in tables.items()}
+    return {name: tidy(frame) for name, frame in tables.items()} | operation_tables(
+        m, system, duals
+    )
 
 
 def tidy(frame: pd.DataFrame) -> pd.DataFrame:
@@ -38,16 +41,22 @@ def _dispatch(m: Model, system: System) -> pd.DataFrame:
         for t in system.time.periods
         for i, unit in system.units.items()
     ]
-    return pd.DataFrame(rows, columns=["period", "unit", "kind", "power_mw", "on"])
+    table = pd.DataFrame(rows, columns=["period", "unit", "kind", "power_mw", "on"])
+    if system.reserves:
+        held = {key: variable.value for key, variable in m.reserve.items()}
+        table["reserve_mw"] = [held.get((i, t), 0.0) for t, i, *_ in rows]
+    return table
 
 
 def _demand(m: Model, system: System) -> pd.DataFrame:
-    rows = []
+    rows, shed = [], {key: variable.value for key, variable in m.shed.items()}
     for t in system.time.periods:
         for j, bids in system.bids.items():
             rows.append((t, j, "bid", sum((m.bought[j, t, b.block].value for b in bids[t]), 0.0)))
-        rows += [(t, j, "load", load[t]) for j, load in system.loads.items()]
-    return pd.DataFrame(rows, columns=["period", "consumer", "kind", "power_mw"])
+        rows += [(t, j, "load", x[t] - shed.get((j, t), 0.0)) for j, x in system.loads.items()]
+        rows += [(t, j, "pump", mw * m.channel[j, t].value) for j, mw in system.pumps.items()]
+    table = pd.DataFrame(rows, columns=["period", "consumer", "kind", "power_mw"])
+    return table.assign(shed_mw=[shed.get((j, t), 0.0) for t, j, *_ in rows]) if shed else table
 
 
 def hydro_table(m: Model, system: System, duals: Multipliers) -> pd.DataFrame:

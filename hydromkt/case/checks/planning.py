@@ -26,9 +26,10 @@ def stages_can_be_planned(tables: Tables, options: Options) -> Iterator[Problem]
     if not options.hydraulics or not any(plant.plant in offered for plant in plants.rows):
         remedy = "Add a hydro plant, with hydraulics on."
         yield plants.problem(None, None, "there is no water to plan", remedy)
-    if tables["targets"].rows:
-        what = "the coordination study sets its own targets"
-        yield tables["targets"].problem(0, "unit", what, "Remove this table.")
+    for name in ("targets", "channels", "limit_terms"):
+        if tables[name].rows:
+            what = "the coordination study cannot use this table"
+            yield tables[name].problem(0, None, what, "Remove it, or choose another study.")
 
 
 CHECKS = (targets_in_order, stages_can_be_planned)

@@ -82,6 +82,30 @@ def heads_are_usable(tables: Tables, options: Options) -> Iterator[Problem]:
             yield curves.problem(index, "rated_head_m", what, "Correct it, or lower head_droop.")
 
 
+def routes_conserve_water(tables: Tables, options: Options) -> Iterator[Problem]:
+    routing = tables["routing"]
+    for name, index in {row.plant: k for k, row in enumerate(routing.rows)}.items():
+        total = sum(row.share for row in routing.rows if row.plant == name)
+        if abs(total - 1) > 1e-6:
+            what = f"the shares of '{name}' sum to {total:g}"
+            yield routing.problem(index, "share", what, "Make them sum to 1.")
+
+
+def channels_can_work(tables: Tables, options: Options) -> Iterator[Problem]:
+    channels, curved = tables["channels"], {curve.plant for curve in tables["curves"].rows}
+    yield from ordered(channels, ("min_flow_m3s", "max_flow_m3s"))
+    nodes = tables["buses"].filled("bus") or tables["areas"].filled("area")
+    taken = {*tables["bids"].filled("consumer"), *tables["loads"].filled("load")}
+    for index, row in enumerate(channels.rows):
+        if row.flow_per_m and not {row.from_plant, row.to_plant} <= curved:
+            what = "an open canal needs the level at both ends"
+            yield channels.problem(index, "flow_per_m", what, "Give both plants a row in curves.")
+        if row.pumping_mw_per_m3s and nodes and row.node not in nodes:
+            yield channels.problem(index, "node", "the pump has no node", "Name where it connects.")
+        if row.pumping_mw_per_m3s and row.channel in taken:
+            yield channels.problem(index, "channel", "a consumer has this name too", "Rename one.")
+
+
 def inflows_cover_horizon(tables: Tables, options: Options) -> Iterator[Problem]:
     return covers_horizon(tables, "inflows")
 
@@ -92,5 +116,7 @@ CHECKS = (
     plants_match_units,
     past_releases_do_not_overlap,
     heads_are_usable,
+    routes_conserve_water,
+    channels_can_work,
     inflows_cover_horizon,
 )

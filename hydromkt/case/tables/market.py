@@ -33,7 +33,11 @@ class Unit:
     """Everything that generates. A unit's capacity is the sum of its offer blocks."""
 
     unit: str = column("Name")
-    kind: str = column("Technology", "thermal", choices=("thermal", "hydro", "renewable"))
+    kind: str = column(
+        "`thermal`, `hydro`, `renewable`, `import`, or `fixed` for one that gives all it offers",
+        "thermal",
+        choices=("thermal", "hydro", "renewable", "import", "fixed"),
+    )
     owner: str | None = column("Company. Blank: the unit itself", None)
     node: str | None = node_column()
     min_power_mw: float = column(
@@ -64,6 +68,19 @@ class Unit:
         None,
         minimum=0,
     )
+    initial_stopping_h: float | None = column(
+        "Time already spent on the shut-down trajectory, if the unit is on it", None, minimum=0
+    )
+    cycle: str | None = column(
+        "Combined cycle that it is a configuration of", None, refers_to=("cycles",)
+    )
+    reserve: str | None = column("Reserve that it may provide", None, refers_to=("reserves",))
+
+    @property
+    def starts_on(self) -> bool:
+        if self.initial_on is not None:
+            return self.initial_on
+        return self.must_run if self.initial_power_mw is None else self.initial_power_mw > 0
 
 
 @table("offers", "unit", "period", "block")
@@ -84,7 +101,7 @@ class Offer:
 @table("bids", "consumer", "period", "block")
 @dataclass(frozen=True, kw_only=True)
 class Bid:
-    """Blocks of energy wanted at a price. Prices must not rise from one block to the next."""
+    """Blocks wanted at a price, exports included. Prices must not rise from block to block."""
 
     consumer: str = column("Buyer")
     node: str | None = node_column()
@@ -97,9 +114,12 @@ class Bid:
 @table("loads", "load", "period")
 @dataclass(frozen=True, kw_only=True)
 class Load:
-    """Demand that must be met at any price. It adds no value to welfare."""
+    """Demand that must be met, or shed at a cost. It adds no value to welfare."""
 
     load: str = column("Name", "load")
     node: str | None = node_column()
     period: int | None = period_column()
     load_mw: float = column("Power drawn")
+    shed_price_per_mwh: float | None = column(
+        "Cost of not serving it. Blank: it must be served", None
+    )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import inf
 
 from hydromkt.case.schema import column, table
-from hydromkt.case.tables.market import period_column
+from hydromkt.case.tables.market import node_column, period_column
 
 
 @table("plants", "plant")
@@ -31,6 +31,8 @@ class Plant:
     initial_release_m3s: float | None = column(
         "Release just before period 1. Blank: no ramp into period 1", None, minimum=0
     )
+    evaporation_m3s: float = column("Evaporation: its constant term", 0.0)
+    evaporation_m3s_per_hm3: float = column("And its rise with the mean volume", 0.0)
     max_discharge_m3s: float = column("Greatest flow through the turbines", inf, minimum=0)
     productivity_mw_per_m3s: float | None = column(
         "Power per unit of discharge at constant head. Blank: taken from `curves`",
@@ -47,6 +49,7 @@ class Inflow:
     plant: str = column("Receiving plant", refers_to=("plants",))
     period: int | None = period_column()
     inflow_m3s: float = column("Flow, Ψ")
+    withdrawal_m3s: float = column("Taken from the reservoir for other uses", 0.0)
 
 
 @table("past_releases", "plant", "from_h")
@@ -78,6 +81,7 @@ class Curve:
     tailrace_b3: float = column("β₃", 0.0)
     tailrace_b4: float = column("β₄", 0.0)
     head_loss_fraction: float = column("Share of gross head lost, L", 0.0, minimum=0, maximum=0.5)
+    head_loss_m: float = column("A further loss, the same at any flow", 0.0, minimum=0)
     rated_head_m: float = column("Least net head that gives full power, Hᵉᶠ", positive=True)
     rated_discharge_m3s: float = column("Plant's discharge at that point, Qᵉᶠ", positive=True)
     min_discharge_m3s: float = column("Least discharge when on, at rated head", 0.0, minimum=0)
@@ -103,3 +107,44 @@ class Curve:
     head_droop: float = column(
         "Relative loss per squared relative departure from rated head", 0.0, minimum=0, maximum=1
     )
+
+
+@table("routing", "plant", "delay_h")
+@dataclass(frozen=True, kw_only=True)
+class Route:
+    """A release that spreads out on its way. These rows replace the plant's travel time."""
+
+    plant: str = column("Releasing plant", refers_to=("plants",))
+    delay_h: float = column("Travel time of this part", minimum=0)
+    share: float = column("Share of the release. A plant's shares sum to 1", minimum=0, maximum=1)
+
+
+@table("channels", "channel")
+@dataclass(frozen=True, kw_only=True)
+class Channel:
+    """Diversions, canals and pumping stations. They move water with no delay."""
+
+    channel: str = column("Name")
+    from_plant: str = column("Reservoir that the water leaves", refers_to=("plants",))
+    to_plant: str | None = column("Where it goes. Blank: away", None, refers_to=("plants",))
+    min_flow_m3s: float = column("Least flow. Negative lets it run backwards", 0.0)
+    max_flow_m3s: float = column("Greatest flow", minimum=0)
+    pumping_mw_per_m3s: float = column("Power drawn, for a pumping station", 0.0, minimum=0)
+    node: str | None = node_column()
+    flow_per_m: float | None = column(
+        "For an open canal between plants with curves: m³/s for each metre between their levels",
+        None,
+        positive=True,
+    )
+
+
+@table("gauges", "gauge")
+@dataclass(frozen=True, kw_only=True)
+class Gauge:
+    """River sections whose level can be limited. Level is linear in the arriving flow."""
+
+    gauge: str = column("Name")
+    plant: str = column("Plant whose release passes it", refers_to=("plants",))
+    delay_h: float = column("Time for that release to get there", 0.0, minimum=0)
+    level_m: float = column("Level with no release", 0.0)
+    rise_m_per_m3s: float = column("Rise of the level with the flow", positive=True)

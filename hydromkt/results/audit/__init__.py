@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from hydromkt.case.system import System
-from hydromkt.results.audit import market, network, planning, river, units
+from hydromkt.results.audit import limits, market, network, planning, river, units
 from hydromkt.results.audit.findings import tabulate
 from hydromkt.results.schedule import Schedule
 
@@ -22,6 +22,7 @@ def audit(schedule: Schedule, objective: float, future_cost: float = 0.0) -> pd.
             *market.check(schedule, objective, future_cost),
             *planning.check(schedule, future_cost),
             *units.check(schedule),
+            *limits.check(schedule),
             *river.check(schedule),
         ]
     )

@@ -5,20 +5,32 @@ from collections.abc import Iterator
 import numpy as np
 
 from hydromkt.results.audit.findings import TOLERANCE, Finding, outside
+from hydromkt.results.audit.limits import penalties
 from hydromkt.results.schedule import Schedule, array
 
 
 def check(s: Schedule, objective: float, future_cost: float) -> Iterator[Finding]:
     system = s.system
     for name, load in system.loads.items():
-        yield Finding("market", "fixed load is met", name, np.abs(s.demand[name] - array(load)))
+        wanted = array(load)
+        may_go = wanted.clip(min=0) * [t in system.shed_prices[name] for t in system.time.periods]
+        yield Finding(
+            "market", "fixed load is met", name, outside(s.demand[name], wanted - may_go, wanted)
+        )
+    # A bidder in a limit of its own does not face the price of its node alone.
+    bound = {key for x in system.sums.values() for terms in x.terms.values() for key in terms}
     for name, bids in system.bids.items():
         wanted = np.array([sum(b.quantity_mw for b in curve) for curve in bids.values()])
         yield Finding("market", "demand within bids", name, outside(s.demand[name], 0, wanted))
-        if system.options.pricing == "fixed":
+        alone = {("demand", name), ("load", system.node_of_consumer(name))} & bound
+        if system.options.pricing == "fixed" and not alone:
             yield Finding("market", "bids agree with prices", name, _regret(s, name))
 
-    cost = sum(map(s.offered_cost, system.units))
+    cost = (
+        sum(map(s.offered_cost, system.units))
+        + sum(map(s.shedding_cost, system.loads))
+        + penalties(s)
+    )
     value = sum(map(s.bid_value, system.bids))
     recomputed = value - cost if system.options.study == "auction" else cost - value
     recomputed += -future_cost if system.options.study == "auction" else future_cost

@@ -17,6 +17,16 @@ def check_production(s: Schedule, water: Water, name: str) -> Iterator[Finding]:
     if name in system.productivity:
         gap = np.abs(s.power[name] - system.productivity[name] * discharge)
         yield Finding("production", "constant productivity", name, gap)
+    if name in system.cuts:
+        state = np.array(
+            [np.ones(len(discharge)), water.mean_volume[name], discharge, water.spill[name]]
+        )
+        yield Finding(
+            "production",
+            "power under its cuts",
+            name,
+            s.power[name] - (system.cuts[name].planes @ state).min(axis=0),
+        )
     if name in system.interpolated:
         curve, on = system.curves[name], s.on[name]
         head = np.array(list(map(curve.linear_head, water.mean_volume[name], water.release[name])))

@@ -13,10 +13,25 @@ from hydromkt.results.schedule import Schedule, array
 
 def check(s: Schedule) -> Iterator[Finding]:
     water = Water(s)
+    yield from _check_channels(s, water)
     for name, plant in s.system.plants.items():
         volume, release = water.volume[name], water.release[name]
-        arrived = sum(_delivered(s, water, source.plant) for source in s.system.upstream[name])
-        gained = HM3_PER_M3S_HOUR * (arrived + s.hours * (array(s.system.inflows[name]) - release))
+        arrived = sum(
+            share * water.passing(source.plant, delay)
+            for source in s.system.upstream[name]
+            for delay, share in s.system.routes[source.plant]
+        )
+        lost = (
+            release
+            + plant.evaporation_m3s
+            + plant.evaporation_m3s_per_hm3 * water.mean_volume[name]
+        )
+        for c, channel in s.system.channels.items():
+            lost = (
+                lost
+                + ((channel.from_plant == name) - (channel.to_plant == name)) * water.channel[c]
+            )
+        gained = HM3_PER_M3S_HOUR * (arrived + s.hours * (array(s.system.inflows[name]) - lost))
         before = release[0] if plant.initial_release_m3s is None else plant.initial_release_m3s
         between = (s.hours + np.r_[s.hours[0], s.hours[:-1]]) / 2
         rules = {
@@ -35,13 +50,30 @@ def check(s: Schedule) -> Iterator[Finding]:
         yield from check_production(s, water, name)
 
 
-def _delivered(s: Schedule, water: Water, source: str) -> np.ndarray:
-    """What reaches the next plant in each period, in m³/s times hours: the source's running total
-    of releases, read one travel time late."""
-    edges = np.r_[0.0, np.cumsum(s.hours)]
-    released, total = np.r_[0.0, np.cumsum(s.hours * water.release[source])], 0.0 * edges
-    for delay, share in s.system.routes[source]:
-        total += share * np.interp(edges - delay, edges, released)
-        for past in s.system.past_releases[source]:
-            total += share * past.release_m3s * np.clip(edges - delay, past.from_h, past.to_h)
-    return np.diff(total)
+def _check_channels(s: Schedule, water: Water) -> Iterator[Finding]:
+    for name, channel in s.system.channels.items():
+        flow = water.channel[name]
+        yield Finding(
+            "river",
+            "channel limits",
+            name,
+            outside(flow, channel.min_flow_m3s, channel.max_flow_m3s),
+        )
+        if name in s.system.pumps:
+            yield Finding(
+                "river",
+                "pumping power",
+                name,
+                np.abs(s.demand[name] - channel.pumping_mw_per_m3s * flow),
+            )
+        if channel.flow_per_m and channel.to_plant:
+            lines = (
+                (a, s.system.curves[a].forebay_line) for a in (channel.from_plant, channel.to_plant)
+            )
+            high, low = (line.intercept + line.slope * water.mean_volume[a] for a, line in lines)
+            yield Finding(
+                "river",
+                "canal follows levels",
+                name,
+                np.abs(flow - channel.flow_per_m * (high - low)),
+            )

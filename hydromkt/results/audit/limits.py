@@ -1,0 +1,82 @@
+"""Audit of general limits: each sum is measured again from the result's tables."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hydromkt.results.audit.findings import TOLERANCE, Finding
+from hydromkt.results.audit.water import Water
+from hydromkt.results.schedule import Schedule
+
+
+def check(s: Schedule) -> Iterator[Finding]:
+    if not s.system.sums:
+        return
+    sums, value = s.system.sums, _measure(s)
+    paid = s.by_name("limits", "limit", "excess", sums)
+    for name, limit in sums.items():
+        x, broken = (
+            value[name],
+            {rule: np.zeros(len(s.hours)) for rule in ("bounds", "ramps", "cuts", "tables")},
+        )
+        allowed = np.zeros(len(s.hours))
+        for t, row in limit.bounds.items():
+            k = t - 1
+            broken["bounds"][k] = max(row.minimum - x[k], x[k] - row.maximum)
+            before = x[k - 1] if k else row.initial_value
+            if before is not None:
+                hours, rise = (s.hours[k] + s.hours[max(k - 1, 0)]) / 2, x[k] - before
+                broken["ramps"][k] = max(
+                    rise - row.ramp_up_per_h * hours, -rise - row.ramp_down_per_h * hours
+                )
+            allowed[k] = paid[name][k] if row.penalty else 0.0
+        for cut in limit.cuts:
+            broken["cuts"] = np.maximum(
+                broken["cuts"], x - cut.intercept - cut.slope * value[cut.control]
+            )
+        for k in range(len(x)) if limit.cells else ():
+            broken["tables"][k] = x[k] - limit.look_up({c: value[c][k] for c in limit.controls})
+        for rule, amount in broken.items():
+            yield Finding(
+                "limits", f"{rule} of sums", name, amount - allowed + 0 * x, 10 * TOLERANCE
+            )
+
+
+def penalties(s: Schedule) -> float:
+    paid = s.by_name("limits", "limit", "excess", s.system.sums)
+    return sum(
+        row.penalty * s.hours[t - 1] * paid[name][t - 1]
+        for name, limit in s.system.sums.items()
+        for t, row in limit.bounds.items()
+        if row.penalty
+    )
+
+
+def _measure(s: Schedule) -> dict[str, np.ndarray]:
+    system, water = s.system, Water(s)
+    lines = system.grid.lines if system.places.grid else {}
+    quantities = {
+        "power": s.power,
+        "demand": s.demand,
+        "flow": s.by_name("flows", "line", "flow_mw", lines),
+        "interchange": s.interchange,
+        "injection": dict(zip(system.nodes, s.node_surplus, strict=True)),
+        "load": dict(zip(system.nodes, system.load_matrix, strict=True)),
+        "level": {
+            name: g.level_m + g.rise_m_per_m3s * water.passing(g.plant, g.delay_h) / s.hours
+            for name, g in system.gauges.items()
+        },
+    } | {
+        name: getattr(water, name)
+        for name in ("volume", "discharge", "spill", "release", "channel")
+    }
+    return {
+        name: np.array(
+            [
+                sum(w * quantities[q][n][t - 1] for (q, n), w in terms.items())
+                for t, terms in limit.terms.items()
+            ],
+            dtype=float,
+        )
+        for name, limit in system.sums.items()
+    }

@@ -20,6 +20,12 @@ parts:
       - file: chapters/production-cuts
       - file: chapters/trajectories
       - file: chapters/security
+  - caption: Market power
+    numbered: 2
+    chapters:
+      - file: chapters/bilevel
+      - file: chapters/two-rivers
+      - file: chapters/voltage
   - caption: Evidence
     chapters:
       - file: chapters/ledger

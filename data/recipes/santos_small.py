@@ -188,7 +188,7 @@ def limits() -> dict:
         ),
         "limits": rows(
             "limit minimum maximum ramp_up_per_h ramp_down_per_h initial_value",
-            ("corridor", None, 385, None, None, None),
+            ("corridor", None, 365, None, None, None),
             ("town level", 2.6, 5.7, 0.9, 0.9, 4.2),
             ("lake output", None, None, 70, 70, 150),
             ("gorge volume", 6, None, None, 0.5, 10),
@@ -247,7 +247,7 @@ def small() -> hm.Case:
             ),
         ),
         interchanges=rows(
-            "link from_node to_node min_mw max_mw", ("hills-coast", "hills", "coast", -300, 600)
+            "link from_node to_node min_mw max_mw", ("hills-coast", "hills", "coast", -300, 540)
         ),
         loads=pd.concat(
             series("load", f"city {b}", "load_mw", mw * shape, node=b, shed_price_per_mwh=900)

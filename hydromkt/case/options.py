@@ -14,9 +14,9 @@ from hydromkt.errors import CaseError, Problem, suggest
 class Options:
     study: str = column(
         "`auction` maximises welfare; `dispatch` minimises cost; `coordination` plans water over "
-        "several stages, at least cost",
+        "several stages; `offering` finds a hydro producer's best offers",
         "auction",
-        choices=("auction", "dispatch", "coordination"),
+        choices=("auction", "dispatch", "coordination", "offering"),
     )
     first_block_is_minimum: bool = column(
         "A unit that is on produces at least its first offer block", False
@@ -56,6 +56,19 @@ class Options:
         "none",
         choices=("none", "benders", "dantzig-wolfe"),
     )
+    offer_method: str = column(
+        "Offering: `staircase` keeps the best of a `self-schedule`, rising offer curves and "
+        "the `true` offers; `kkt` is the paper's single-level model, for few scenarios",
+        "staircase",
+        choices=("staircase", "self-schedule", "true", "kkt"),
+    )
+    deviation_penalty: float = column(
+        "Offering: the cost of a deviation over the price", 1.15, minimum=1
+    )
+    big_m_scale: float = column(
+        "Offering: multiplies the limit on the KKT multipliers", 1.0, positive=True
+    )
+    max_rounds: int = column("Offering and equilibrium: the limit on iterations", 60, minimum=1)
     formulation: str = column(
         "`literal` is the papers' own form; `tight` has the same optimum and solves faster",
         "tight",

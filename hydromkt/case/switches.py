@@ -20,7 +20,7 @@ UNIT_SWITCHES: dict[str, dict[str, Any]] = {
 PLANT_SWITCHES: dict[str, dict[str, Any]] = {
     "travel_times": {"travel_time_h": 0.0},
     "release_ramps": {"release_ramp_m3s_per_h": inf},
-    "end_volumes": {"end_volume_hm3": 0.0},
+    "end_volumes": {"end_volume_hm3": 0.0, "max_end_volume_hm3": inf},
 }
 
 

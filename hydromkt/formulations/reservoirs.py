@@ -57,9 +57,14 @@ def define_volumes(m: Model, system: System) -> None:
 
     @m.Constraint(m.plants)
     def end_volume(m: Model, a: str) -> object:
-        return m.volume[a, system.time.last] >= plants[a].end_volume_hm3
+        most = finite(plants[a].max_end_volume_hm3)
+        return plants[a].end_volume_hm3, m.volume[a, system.time.last], most
 
-    m.excuse(m.end_volume, below="plant '{name}' falls {amount} hm³ short of its end volume")
+    m.excuse(
+        m.end_volume,
+        below="plant '{name}' falls {amount} hm³ short of its end volume",
+        above="plant '{name}' ends {amount} hm³ above its greatest end volume",
+    )
 
 
 def volume_before(m: Model, system: System, a: str, t: int) -> Expression:

@@ -6,7 +6,7 @@ from math import inf, isfinite
 from os import PathLike
 from pathlib import Path
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
@@ -20,14 +20,13 @@ from hydromkt.results.averages import area_prices, mean_prices
 from hydromkt.results.schedule import Schedule
 from hydromkt.results.settlement import settle
 
-if TYPE_CHECKING:
-    from hydromkt.results.charts import Charts
-
 _STATUS_NOTES = {
+    "iteration_limit": " (the iteration had not settled)",
     "feasible": " (from a heuristic, which left the gap open)",
     "time_limit": " (the best solution found in time, not proven optimal)",
     "interrupted": " (the best solution found so far, not proven optimal)",
 }
+_OBJECTIVES = {"auction": "welfare", "offering": "profit"}  # these are maximised; others are costs
 _FIGURES = ("status", "objective", "bound", "seconds", "size", "versions", "future_cost")
 
 
@@ -65,10 +64,13 @@ class Result:
         return bool(self.tables["audit"].passed.all())
 
     @property
-    def plot(self) -> "Charts":
+    def plot(self) -> Any:
         """Altair charts, such as `result.plot.prices()`."""
         from hydromkt.results.charts import Charts  # Altair is slow to import
+        from hydromkt.results.offering_charts import OfferingCharts
 
+        if self.case.options.study == "offering":
+            return OfferingCharts(self.tables)
         return Charts(System(self.case), self.tables)
 
     def save(self, folder: str | PathLike[str]) -> None:
@@ -86,7 +88,7 @@ class Result:
         return [*super().__dir__(), *self.tables]
 
     def _summary(self) -> dict[str, str]:
-        sense = "welfare" if self.case.options.study == "auction" else "cost"
+        sense = _OBJECTIVES.get(self.case.options.study, "cost")
         price, checks = self.prices.price, self.audit
         failed = [f"{r.rule} ({r.where})" for r in checks[~checks.passed].itertuples()]
         lines = {
@@ -97,6 +99,8 @@ class Result:
             "prices": f"{price.min():,.2f} to {price.max():,.2f} per MWh",
             "audit": f"FAILED: {'; '.join(failed)}" if failed else f"passed {len(checks)} checks",
         }
+        if "warnings" in self.tables:
+            lines["WARNING"] = "; ".join(self.warnings.warning)
         if self.future_cost:
             lines["future cost"] = f"{self.future_cost:,.2f}, included above but not in the gap"
         if "limits" in self.tables and len(
@@ -157,5 +161,5 @@ def load_result(folder: str | PathLike[str]) -> Result:
     summary, tables, case = store.read(Path(folder).expanduser(), _FIGURES)
     figures: dict[str, Any] = {name: summary[name] for name in _FIGURES}
     if figures["bound"] is None:
-        figures["bound"] = inf if case.options.study == "auction" else -inf
+        figures["bound"] = inf if case.options.study in _OBJECTIVES else -inf
     return Result(case=case, tables=tables, **figures)

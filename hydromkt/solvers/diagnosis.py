@@ -43,6 +43,8 @@ def explain_infeasibility(program: Program, excuses: Iterable[Any]) -> list[str]
                 if text and constraint.active:
                     highs.addCol(weight, 0, inf, 1, [program.row(constraint)], [sign])
                     slacks.append((text, key if isinstance(key, tuple) else (key,)))
+    program.set_objective(np.array(highs.getLp().col_cost_), 0.0, maximise=False)
+    program.start_from(None)
     program.set(mip_rel_gap=0.01, mip_abs_gap=1e-6)
     if program.solve(TIME_LIMIT_S).objective is None:
         return []

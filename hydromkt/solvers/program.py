@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from math import inf
+from time import perf_counter
 from typing import Any, NamedTuple
 
 import highspy
@@ -57,7 +58,7 @@ class Program:
         self._rows: dict[int, int] = {}
         self.integers = np.empty(0, dtype=np.int32)
         self.values = self._duals = self._lower = self._upper = np.empty(0)
-        self._relaxed = False
+        self._relaxed = self._started = False
         self.interior = False  # asks for the interior-point method in the next solve
         self.interrupted = False  # whether Ctrl-C came during any run, even one that finished
         self.sync()
@@ -108,6 +109,7 @@ class Program:
         padded = np.pad(costs, (0, count - len(costs)))
         self.highs.changeColsCost(count, np.arange(count, dtype=np.int32), padded)
         self.highs.changeObjectiveOffset(offset)
+        self._objective = costs, offset
         sense = highspy.ObjSense
         self.highs.changeObjectiveSense(sense.kMaximize if maximise else sense.kMinimize)
 
@@ -115,7 +117,7 @@ class Program:
         self, time_limit: float = inf, watcher: Watcher | None = None, began: float | None = None
     ) -> Outcome:
         """Solve the program as it stands. A solution goes to `values`, not yet to the model."""
-        highs = self.highs
+        highs, clock = self.highs, perf_counter()
         # HiGHS times a search from its own start, but a linear program over all earlier runs.
         searching = len(self.integers) > 0 and not self._relaxed
         self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
@@ -133,6 +135,12 @@ class Program:
         solution = highs.getSolution()
         self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
         objective = info.objective_function_value
+        # HiGHS 1.16 can report a better objective yet hand back the start that it was given.
+        if searching and abs(self._value(self.values) - objective) > 1e-6 + 1e-9 * abs(objective):
+            if self._started:
+                self.start_from(None)
+                return self.solve(time_limit - (perf_counter() - clock), watcher, began)
+            objective = self._value(self.values)
         return Outcome(status, objective, info.mip_dual_bound if searching else objective)
 
     def set_right_hand_sides(self, constraints: Iterable[Any], values: Iterable[float]) -> None:
@@ -143,6 +151,7 @@ class Program:
     def start_from(self, values: np.ndarray | None) -> None:
         """Begin the next search from this solution, or from nothing."""
         self.highs.clearSolver()
+        self._started = values is not None
         if values is not None:
             solution = highspy.HighsSolution()
             solution.col_value = values.tolist()
@@ -206,6 +215,10 @@ class Program:
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         self._lower[columns], self._upper[columns] = lower, upper
         self.highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def _value(self, values: np.ndarray) -> float:
+        costs, offset = self._objective
+        return float(costs @ values[: len(costs)] + offset)
 
     def _set_integrality(self, columns: np.ndarray, kind: Any) -> None:
         kinds = np.full(len(columns), int(kind), dtype=np.uint8)

@@ -1,10 +1,13 @@
 """The search for a schedule: relaxation, a dive, a search nearby, and only then the whole tree."""
 
+from collections.abc import Iterable
 from math import inf
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
+from hydromkt.solvers.diagnosis import failure
 from hydromkt.solvers.diving import Dive
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Progress, Watcher
@@ -43,14 +46,17 @@ class Search:
     def seconds_left(self) -> float:
         return self.deadline - perf_counter()
 
-    def run(self) -> Outcome:
-        """Leave the best solution found in `program.values`."""
+    def run(self, nodes: int = _NO_LIMIT, start: np.ndarray | None = None) -> Outcome:
+        """Leave the best solution found in `program.values`. `start` is a known solution."""
         relaxation = self.relax()
         if relaxation.objective is None or not len(self.program.integers):
             return relaxation
         program = self.program
         relaxed = program.values[program.integers]
         self.dive(relaxation)
+        if start is not None:
+            program.values = start
+            self._record(Outcome("optimal", float(program.costs @ start + program.offset), inf))
         if not self.closed and not program.interrupted:
             # Where the relaxation and the dive agree, they are nearly always right.
             dived = (
@@ -58,7 +64,7 @@ class Search:
             )
             agreed = np.abs(relaxed - dived) < 1e-6
             self.restricted(agreed, relaxed.round(), _SHARE * self.seconds_left, _NEARBY_NODES)
-        return self.exhaust()
+        return self.exhaust(nodes)
 
     def within_bounds(self) -> Outcome:
         """Search the program as someone has narrowed it. This proves no bound."""
@@ -120,13 +126,13 @@ class Search:
                 if outcome.objective is None or self._keep(outcome) or self._best < before:
                     return outcome
 
-    def exhaust(self) -> Outcome:
+    def exhaust(self, nodes: int = _NO_LIMIT) -> Outcome:
         """Search the whole tree, unless the gap is closed already."""
         while not self.closed:
             if self.program.interrupted:
                 return self.outcome("interrupted")
             self.program.start_from(self._incumbent)
-            tree = self._branch(self.seconds_left, self.gap, _NO_LIMIT, True)
+            tree = self._branch(self.seconds_left, self.gap, nodes, True)
             if tree.objective is None:
                 return self.outcome(tree.status)
             self._bound, scale = max(self._bound, self._sign * tree.bound), self.scale
@@ -193,3 +199,12 @@ class Search:
                 self._watcher(Progress(seen.seconds, self._sign * best, self._sign * bound, gap))
 
         return self.program.solve(seconds, relay, self.began)
+
+
+def solve_linear(program: Program, excuses: Iterable[Any] = ()) -> float:
+    """Solve a program that has no integers, and leave the solution in its model."""
+    outcome = Search(program).linear()
+    if outcome.objective is None:
+        raise failure(outcome.status, program, excuses)
+    program.load_values()
+    return outcome.objective

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 import pyomo.environ as pyo
 
+from hydromkt.case.case import Case
 from hydromkt.case.system import System
 from hydromkt.errors import SolveError
 from hydromkt.formulations.model import Model
@@ -27,8 +28,8 @@ class Cleared(NamedTuple):
     tables: dict[str, pd.DataFrame]
 
 
-def clear(system: System, watcher: Watcher | None) -> Result:
-    began, options = perf_counter(), system.options
+def clear(case: Case, watcher: Watcher | None) -> Result:
+    began, options, system = perf_counter(), case.options, System(case)
     model = build_model(system)
     program = Program(model, options.threads)
     search = Search(program, options.gap, options.time_limit, watcher, began)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyomo.environ as pyo
 
+from hydromkt.case.case import Case
 from hydromkt.case.system import HM3_PER_M3S_HOUR, System
 from hydromkt.errors import SolveError
 from hydromkt.formulations.model import Model
@@ -17,8 +18,8 @@ from hydromkt.results.audit import audit_plan
 from hydromkt.results.result import Result, finish
 from hydromkt.solvers.program import Program
 from hydromkt.solvers.progress import Progress, Watcher
-from hydromkt.solvers.search import Search
-from hydromkt.studies.decomposition import Day, Round, benders, dantzig_wolfe, planned, solve_linear
+from hydromkt.solvers.search import Search, solve_linear
+from hydromkt.studies.decomposition import Day, Round, benders, dantzig_wolfe, planned
 from hydromkt.studies.pricing import Multipliers
 from hydromkt.studies.stages import Stages
 from hydromkt.studies.tables import hydro_table, solution_tables, tidy
@@ -35,8 +36,9 @@ class Solved(NamedTuple):
     bounds: list[tuple[float, float]]
 
 
-def coordinate(system: System, watcher: Watcher | None) -> Result:
-    began, stages = perf_counter(), Stages(system)
+def coordinate(case: Case, watcher: Watcher | None) -> Result:
+    began, system = perf_counter(), System(case)
+    stages = Stages(system)
     whole = system.options.decomposition == "none"
     status, last, days, bounds = _at_once(stages) if whole else _in_turn(stages, watcher, began)
     future_cost = float(pyo.value(last.river.future_cost))
@@ -60,10 +62,10 @@ def coordinate(system: System, watcher: Watcher | None) -> Result:
 
 def _at_once(stages: Stages) -> Solved:
     whole = stages.whole_model()
-    search = Search(Program(whole))
-    cost = solve_linear(search, [e for m in (whole.river, *whole.days) for e in m.excuses])
-    days = [(day, search.program) for day in whole.days]
-    return Solved("optimal", Round(cost, cost, whole.river, search.program), days, [(cost, cost)])
+    program = Program(whole)
+    cost = solve_linear(program, [e for m in (whole.river, *whole.days) for e in m.excuses])
+    days = [(day, program) for day in whole.days]
+    return Solved("optimal", Round(cost, cost, whole.river, program), days, [(cost, cost)])
 
 
 def _in_turn(stages: Stages, watcher: Watcher | None, began: float) -> Solved:

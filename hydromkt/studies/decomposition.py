@@ -8,9 +8,8 @@ import pyomo.environ as pyo
 
 from hydromkt.equations import implements
 from hydromkt.formulations.model import Model
-from hydromkt.solvers.diagnosis import failure
 from hydromkt.solvers.program import Program
-from hydromkt.solvers.search import Search
+from hydromkt.solvers.search import solve_linear
 from hydromkt.studies.stages import Stages, link
 
 
@@ -19,14 +18,6 @@ class Round(NamedTuple):
     upper: float
     river: Model  # holds the plan of this round
     program: Program
-
-
-def solve_linear(search: Search, excuses: list) -> float:
-    outcome = search.linear()
-    if outcome.objective is None:
-        raise failure(outcome.status, search.program, excuses)
-    search.program.load_values()
-    return outcome.objective
 
 
 class Day:
@@ -42,7 +33,6 @@ class Day:
             plants, rule=lambda m, a: m.energy[a] + m.missed[a, 1] - m.missed[a, -1] == 0
         )
         self.program = Program(model, threads=1)
-        self._search = Search(self.program)
         self._fines = self.program.linear(penalty * sum(model.missed.values()))[0]
         self._energies = np.array([self.program.linear(model.energy[a])[0] for a in plants])
 
@@ -62,7 +52,7 @@ class Day:
 
     def _solve(self, extra_costs: np.ndarray) -> float:
         self.program.set_objective(self.program.costs + extra_costs, self.program.offset, False)
-        return solve_linear(self._search, self.model.excuses)
+        return solve_linear(self.program, self.model.excuses)
 
 
 def planned(river: Model, plants: list[str], stage: int) -> np.ndarray:
@@ -90,7 +80,7 @@ def benders(stages: Stages, days: list[Day]) -> Iterator[Round]:
         add_cut(d, np.zeros(len(plants)))  # or the first plan would have no bound
     while True:
         program.sync()
-        lower = solve_linear(Search(program), m.excuses)
+        lower = solve_linear(program, m.excuses)
         costs = sum(add_cut(d, planned(m, plants, d)) for d in m.periods)
         yield Round(lower, costs + pyo.value(pyo.quicksum(m.costs)), m, program)
 
@@ -103,7 +93,7 @@ def dantzig_wolfe(stages: Stages, days: list[Day], penalty: float) -> Iterator[R
     while True:
         m = _mixing_model(stages, proposals, penalty)
         program = Program(m, threads=1)
-        lower = upper = solve_linear(Search(program), m.excuses)
+        lower = upper = solve_linear(program, m.excuses)
         values = program.marginal_costs(m.link)
         for d, to_beat in program.marginal_costs(m.whole_mix).items():
             prices = np.array([values[a, d] for a in plants])

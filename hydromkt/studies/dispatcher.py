@@ -3,13 +3,18 @@
 from typing import Any
 
 from hydromkt.case.case import Case
-from hydromkt.case.system import System
 from hydromkt.results.result import Result
 from hydromkt.solvers.progress import Printer, Watcher
 from hydromkt.studies.clearing import clear
 from hydromkt.studies.coordination import coordinate
+from hydromkt.studies.offering import make_offers
 
-_STUDIES = {"auction": clear, "dispatch": clear, "coordination": coordinate}
+_STUDIES = {
+    "auction": clear,
+    "dispatch": clear,
+    "coordination": coordinate,
+    "offering": make_offers,
+}
 
 
 def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Result:
@@ -23,5 +28,5 @@ def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Res
     if not isinstance(case, Case):
         raise TypeError(f"solve takes a Case, not {type(case).__name__}: call load first.")
     watcher = progress if callable(progress) else Printer() if progress else None
-    system = System(case.with_options(**options))
-    return _STUDIES[system.options.study](system, watcher)
+    checked = case.with_options(**options)
+    return _STUDIES[checked.options.study](checked, watcher)

@@ -29,10 +29,10 @@ def solution_tables(m: Model, system: System, duals: Multipliers) -> dict[str, p
     )
 
 
-def tidy(frame: pd.DataFrame) -> pd.DataFrame:
+def tidy(frame: pd.DataFrame, digits: int = 9) -> pd.DataFrame:
     """Drop the solver's noise, and with it the minus sign on zero."""
     floats = frame.select_dtypes("float").columns
-    return frame.assign(**{name: frame[name].round(9) + 0.0 for name in floats})
+    return frame.assign(**{name: frame[name].round(digits) + 0.0 for name in floats})
 
 
 def _dispatch(m: Model, system: System) -> pd.DataFrame:

@@ -4,7 +4,7 @@ from hydromkt.book import reference
 from hydromkt.book.equation_index import derived, implemented
 from hydromkt.equations import PAPERS
 
-COVERED = ["pereira", "bregadioli", "santos"]
+COVERED = list(PAPERS)[:4]
 
 
 @pytest.mark.parametrize("paper", COVERED)

@@ -13,6 +13,10 @@ def node_column() -> Any:
     return column("Its bus, or its area in a case with no buses", None, refers_to=NODES)
 
 
+def scenario_column() -> Any:
+    return column("Offering study: its scenario. Blank means all", None, refers_to=("scenarios",))
+
+
 def period_column() -> Any:
     doc = "Blank means every period. A row that names a period replaces the blank one there"
     return column(doc, None, refers_to=("periods",))
@@ -75,6 +79,7 @@ class Unit:
         "Combined cycle that it is a configuration of", None, refers_to=("cycles",)
     )
     reserve: str | None = column("Reserve that it may provide", None, refers_to=("reserves",))
+    scenario: str | None = scenario_column()
 
     @property
     def starts_on(self) -> bool:
@@ -104,6 +109,7 @@ class Bid:
     """Blocks wanted at a price, exports included. Prices must not rise from block to block."""
 
     consumer: str = column("Buyer")
+    scenario: str | None = scenario_column()
     node: str | None = node_column()
     period: int | None = period_column()
     block: int = column("Place in the bid", 1, minimum=1)

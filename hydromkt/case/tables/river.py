@@ -23,6 +23,8 @@ class Plant:
     )
     initial_volume_hm3: float = column("Volume at the start, V(0)", minimum=0)
     end_volume_hm3: float = column("Least volume at the end, V(T)", 0.0, minimum=0)
+    max_end_volume_hm3: float = column("Greatest volume at the end", inf, minimum=0)
+    water_cost_per_hm3: float = column("Offering study: cost of each hm³ drawn", 0.0, minimum=0)
     min_release_m3s: float = column("Least discharge plus spill", 0.0, minimum=0)
     max_release_m3s: float = column("Greatest discharge plus spill", inf, minimum=0)
     min_spill_m3s: float = column("Least spill", 0.0, minimum=0)

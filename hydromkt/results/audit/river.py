@@ -38,7 +38,7 @@ def check(s: Schedule) -> Iterator[Finding]:
             "water balance": np.abs(plant.initial_volume_hm3 + np.cumsum(gained) - volume),
             "arrivals": np.abs(arrived / s.hours - water.arrival[name]),
             "volume limits": outside(volume, plant.min_volume_hm3, plant.max_volume_hm3),
-            "end volume": plant.end_volume_hm3 - volume[-1],
+            "end volume": outside(volume[-1], plant.end_volume_hm3, plant.max_end_volume_hm3),
             "release limits": outside(release, plant.min_release_m3s, plant.max_release_m3s),
             "spill limits": outside(water.spill[name], plant.min_spill_m3s, plant.max_spill_m3s),
             "discharge limits": outside(water.discharge[name], 0, s.system.max_discharge[name]),

@@ -1,0 +1,88 @@
+"""Checks that a case holds what its study needs, and nothing that the study would ignore."""
+
+from collections.abc import Iterator
+
+from hydromkt.case.blocks import row_by_period, rows_by_period
+from hydromkt.case.checks.common import Tables
+from hydromkt.case.options import Options
+from hydromkt.errors import Problem
+
+_MARKET = {"periods": "period hours", "offers": "unit period block quantity_mw price_per_mwh"}
+_OFFERING = ("scenarios", "powerhouses", "services", "service_offers", "service_limits")
+# The columns that a study reads in each table. "*" is all of them.
+_READS = {
+    "offering": _MARKET
+    | dict.fromkeys([*_OFFERING, "inflows"], "*")
+    | {
+        "units": "unit kind owner scenario",
+        "bids": "consumer scenario period block quantity_mw price_per_mwh",
+        "loads": "load period load_mw shed_price_per_mwh",
+        "plants": "plant min_volume_hm3 max_volume_hm3 initial_volume_hm3 end_volume_hm3 "
+        "max_end_volume_hm3 water_cost_per_hm3",
+    },
+}
+_ONLY_FOR = dict.fromkeys(_OFFERING, "offering")
+
+
+def nothing_is_ignored(tables: Tables, options: Options) -> Iterator[Problem]:
+    reads = _READS.get(options.study)
+    what = f"the {options.study} study would ignore this"
+    for name, table in tables.items():
+        if not table.rows:
+            continue
+        if _ONLY_FOR.get(name, options.study) != options.study or (reads and name not in reads):
+            yield table.problem(0, None, f"{what} table", "Remove it, or choose another study.")
+        elif reads and reads[name] != "*":
+            for column in sorted(set(table.cells) - set(reads[name].split())):
+                default = table.table.columns[column].default
+                used = [k for k, value in enumerate(table.filled(column)) if value != default]
+                if used:
+                    yield table.problem(used[0], column, f"{what} column", "Empty it.")
+        elif name == "plants" and any(costs := table.filled("water_cost_per_hm3")):
+            remedy = "Empty it, and value the water in the future_costs table."
+            yield table.problem(
+                costs.index(max(costs)), "water_cost_per_hm3", f"{what} column", remedy
+            )
+
+
+def offering_is_complete(tables: Tables, options: Options) -> Iterator[Problem]:
+    if options.study != "offering":
+        return
+    periods, scenarios, services = tables["periods"], tables["scenarios"], tables["services"]
+    if not tables["powerhouses"].rows:
+        yield tables["powerhouses"].problem(
+            None, None, "there is no powerhouse", "Add at least one."
+        )
+    for index, period in enumerate(periods.rows):
+        if period.hours != 1:
+            yield periods.problem(index, "hours", "offers are made by the hour", "Use 1.")
+    if scenarios.rows and abs((total := sum(scenarios.filled("probability"))) - 1) > 1e-3:
+        yield scenarios.problem(0, "probability", f"they sum to {total:g}", "Make them sum to 1.")
+    directions: dict[str, str] = {}
+    for index, row in enumerate(services.rows):
+        if (
+            row.service == "energy"
+            or directions.setdefault(row.service, row.direction) != row.direction
+        ):
+            what = f"'{row.service}' is a reserved name, or has two directions"
+            yield services.problem(index, "service", what, "Rename it.")
+    for scenario in scenarios.filled("scenario") or [None]:
+        needs, offers = (
+            sorted(
+                (r for r in tables[name].rows if r.scenario in (None, scenario)),
+                key=lambda r: bool(r.scenario),
+            )
+            for name in ("services", "service_offers")
+        )
+        curves = rows_by_period(offers, "service", len(periods.rows))
+        for name, own in row_by_period(needs, "service", len(periods.rows)).items():
+            for t, row in own.items():
+                offered = sum(block.quantity_mw for block in curves.get(name, {}).get(t, []))
+                if offered < row.requirement_mw:
+                    what = f"the rivals offer only {offered:g} MW of it in period {t}"
+                    remedy = "Add a block to service_offers, at the price of a shortage."
+                    yield services.problem(services.rows.index(row), "requirement_mw", what, remedy)
+                    break
+
+
+CHECKS = (nothing_is_ignored, offering_is_complete)

@@ -1,0 +1,46 @@
+import pytest
+from systems import dispatch_case, power, random_thermal, solve
+
+import hydromkt as hm
+
+
+def test_every_feature_of_santos_small_binds():
+    r = solve(hm.load("santos-small"), gap=0.01)
+    binding = set(r.limits[r.limits.shadow_price.abs() > 1e-6].limit)
+    assert binding >= {*r.case.limits.limit, "lake export", "feeder", "link hills-coast"}
+    assert r.flows.shadow_price.max() > 0 and r.reserve_prices.price.max() > 0
+    assert r.demand.shed_mw.max() > 0 and r.demand.query("kind == 'bid'").power_mw.max() == 30
+    assert r.channels.groupby("channel").flow_m3s.max().to_dict() == {"bypass": 30, "pump": 40}
+    assert (power(r, "wind") < r.case.availability.max_power_mw - 1).any()
+    assert max(power(r, "import")) == 40
+    assert power(r, "coal")[:4] == [60, 60, 90, 90] and {15, 30, 20} <= set(power(r, "oil"))
+    modes = r.dispatch[r.dispatch.unit.str.contains("gas")]
+    assert modes.groupby("unit").on.any().all()
+    assert (modes.groupby("period").power_mw.sum().diff().abs().round(6) == 60).any()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pump_brackets_the_optimum(seed):
+    case = random_thermal(seed, units=5, periods=8)
+    exact, pumped = solve(case), solve(case, method="pump")
+    assert pumped.bound - 1e-6 <= exact.objective <= pumped.objective + 1e-6
+    assert pumped.status == ("optimal" if pumped.gap < 1e-9 else "feasible")
+
+
+def test_an_infeasible_fixing_is_released():
+    # The relaxation keeps `a` at a level that no whole commitment of the others can complete.
+    units = {"a": (60, 1, {"min_power_mw": 60}), "b": (100, 50, {"min_power_mw": 70})}
+    result = solve(dispatch_case([80], units), method="pump")
+    assert (power(result, "a"), power(result, "b")) == ([0], [80])
+
+
+def test_a_huge_future_cost_does_not_flatter_the_gap():
+    case = random_thermal(1, units=8, periods=12).with_tables(
+        plants=[{"plant": "lake", "max_volume_hm3": 1, "initial_volume_hm3": 1}],
+        future_costs=[{"coefficient": 1e12}],
+    )
+    result, optimum = solve(case, gap=1e-3), solve(case.with_tables(future_costs=None)).objective
+    assert result.objective - 1e12 == pytest.approx(optimum, rel=1e-3)
+    assert result.gap == pytest.approx(
+        (result.objective - result.bound) / optimum, rel=0.01, abs=1e-7
+    )

@@ -14,9 +14,10 @@ from hydromkt.errors import CaseError, Problem, suggest
 class Options:
     study: str = column(
         "`auction` maximises welfare; `dispatch` minimises cost; `coordination` plans water over "
-        "several stages; `offering` finds a hydro producer's best offers",
+        "several stages; `offering` finds a hydro producer's best offers; "
+        "`equilibrium` finds the outcome of market power with an AC redispatch",
         "auction",
-        choices=("auction", "dispatch", "coordination", "offering"),
+        choices=("auction", "dispatch", "coordination", "offering", "equilibrium"),
     )
     first_block_is_minimum: bool = column(
         "A unit that is on produces at least its first offer block", False
@@ -68,7 +69,25 @@ class Options:
     big_m_scale: float = column(
         "Offering: multiplies the limit on the KKT multipliers", 1.0, positive=True
     )
-    max_rounds: int = column("Offering and equilibrium: the limit on iterations", 60, minimum=1)
+    max_rounds: int | None = column(
+        "Limit on iterations. Blank: 10 for `kkt`, 300 for `fast`, 20,000 for `damped`, else 2,000",
+        None,
+        minimum=1,
+    )
+    iteration: str = column(
+        "Equilibrium: `fast`; the paper's `damped` one; or that one as `printed`, uncorrected",
+        "fast",
+        choices=("fast", "damped", "printed"),
+    )
+    learning_rate: float = column(
+        "Equilibrium: the step of a damped iteration, α", 0.01, positive=True, maximum=1
+    )
+    idle_bids_minimum: bool = column(
+        "Equilibrium: an idle unit bids its apparent cost at its least output", True
+    )
+    loss_price: float = column(
+        "Equilibrium: a charge on losses in the redispatch, which else rewards them", 0.0, minimum=0
+    )
     formulation: str = column(
         "`literal` is the papers' own form; `tight` has the same optimum and solves faster",
         "tight",

@@ -21,6 +21,7 @@ from hydromkt.results.schedule import Schedule
 from hydromkt.results.settlement import settle
 
 _STATUS_NOTES = {
+    "converged": " (to an equilibrium; the redispatch is a local optimum)",
     "iteration_limit": " (the iteration had not settled)",
     "feasible": " (from a heuristic, which left the gap open)",
     "time_limit": " (the best solution found in time, not proven optimal)",
@@ -67,8 +68,11 @@ class Result:
     def plot(self) -> Any:
         """Altair charts, such as `result.plot.prices()`."""
         from hydromkt.results.charts import Charts  # Altair is slow to import
+        from hydromkt.results.equilibrium_charts import EquilibriumCharts
         from hydromkt.results.offering_charts import OfferingCharts
 
+        if self.case.options.study == "equilibrium":
+            return EquilibriumCharts(self.tables)
         if self.case.options.study == "offering":
             return OfferingCharts(self.tables)
         return Charts(System(self.case), self.tables)
@@ -99,6 +103,10 @@ class Result:
             "prices": f"{price.min():,.2f} to {price.max():,.2f} per MWh",
             "audit": f"FAILED: {'; '.join(failed)}" if failed else f"passed {len(checks)} checks",
         }
+        if "redispatch_price" in self.prices:
+            del lines["gap"]
+            later = self.prices.redispatch_price.max()
+            lines["prices"] = f"{price.max():,.2f} day-ahead, {later:,.2f} in the redispatch"
         if "warnings" in self.tables:
             lines["WARNING"] = "; ".join(self.warnings.warning)
         if self.future_cost:

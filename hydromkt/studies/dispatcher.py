@@ -7,6 +7,7 @@ from hydromkt.results.result import Result
 from hydromkt.solvers.progress import Printer, Watcher
 from hydromkt.studies.clearing import clear
 from hydromkt.studies.coordination import coordinate
+from hydromkt.studies.equilibrium import find_equilibrium
 from hydromkt.studies.offering import make_offers
 
 _STUDIES = {
@@ -14,6 +15,7 @@ _STUDIES = {
     "dispatch": clear,
     "coordination": coordinate,
     "offering": make_offers,
+    "equilibrium": find_equilibrium,
 }
 
 

@@ -22,6 +22,7 @@ from hydromkt.studies.realising import Aim, Realised, offers_for, realise, shade
 from hydromkt.studies.tables import tidy
 
 TIE_LOSS = 0.005  # the share of the claimed profit that clearing again may lose without a warning
+ROUNDS = 10
 NODES = 200  # for each staircase search: they find nearly all that they will find at the root
 
 
@@ -137,7 +138,7 @@ class _Study:
         }
         m.objective = pyo.Objective(expr=expected_profit(m, producer, charged), sense=pyo.maximize)
         program, start, before = Program(m, self.options.threads), None, inf
-        for number in range(1, self.options.max_rounds + 1):
+        for number in range(1, (self.options.max_rounds or ROUNDS) + 1):
             outcome = self._note(self._search(program, 0.6, 0.1).run(start=start))
             if outcome.objective is None:
                 if start is None:

@@ -48,7 +48,9 @@ def _limit(m: Model, system: System, duals: Multipliers, name: str, t: int) -> d
     limit, row = system.sums[name], system.sums[name].bounds.get(t)
     controls = {control: m.measure[control, t].value for control in limit.controls}
     ceilings = [cut.intercept + cut.slope * controls[cut.control] for cut in limit.cuts]
-    ceilings += [limit.look_up(controls)] if limit.cells else []
+    if limit.cells:  # after a cycle, the limit is held below what the table gives
+        held = m.looked_up[name, t].ub if m.look_ups.cycled else None
+        ceilings += [limit.look_up(controls), inf if held is None else held]
     return {
         "period": t,
         "limit": name,

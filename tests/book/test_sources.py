@@ -4,10 +4,8 @@ from hydromkt.book import reference
 from hydromkt.book.equation_index import derived, implemented
 from hydromkt.equations import PAPERS
 
-COVERED = list(PAPERS)[:4]
 
-
-@pytest.mark.parametrize("paper", COVERED)
+@pytest.mark.parametrize("paper", PAPERS)
 def test_every_equation_has_code_or_a_section(paper):
     traced = {number for name, number in {*implemented(), *derived()} if name == paper}
     assert traced == set(range(1, PAPERS[paper].equations + 1))

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from hydromkt.case.blocks import row_by_period, rows_by_period
-from hydromkt.case.checks.common import Tables
+from hydromkt.case.checks.common import Tables, ordered
 from hydromkt.case.options import Options
-from hydromkt.errors import Problem
+from hydromkt.errors import Problem, suggest
 
 _MARKET = {"periods": "period hours", "offers": "unit period block quantity_mw price_per_mwh"}
 _OFFERING = ("scenarios", "powerhouses", "services", "service_offers", "service_limits")
@@ -20,8 +20,21 @@ _READS = {
         "plants": "plant min_volume_hm3 max_volume_hm3 initial_volume_hm3 end_volume_hm3 "
         "max_end_volume_hm3 water_cost_per_hm3",
     },
+    "equilibrium": dict.fromkeys(["buses", "lines", "conjectures", "capability"], "*")
+    | {
+        "periods": "period",
+        "units": "unit kind owner node min_power_mw",
+        "offers": "unit quantity_mw price_per_mwh price_slope",
+        "loads": "load node load_mw load_mvar response_mw_per_price",
+    },
 }
-_ONLY_FOR = dict.fromkeys(_OFFERING, "offering")
+_ONLY_FOR = dict.fromkeys(_OFFERING, "offering") | dict.fromkeys(
+    ["conjectures", "capability"], "equilibrium"
+)
+_UNUSED = {
+    "plants": ["water_cost_per_hm3"],
+    "loads": ["response_mw_per_price"],
+}  # by the other studies
 
 
 def nothing_is_ignored(tables: Tables, options: Options) -> Iterator[Problem]:
@@ -32,17 +45,14 @@ def nothing_is_ignored(tables: Tables, options: Options) -> Iterator[Problem]:
             continue
         if _ONLY_FOR.get(name, options.study) != options.study or (reads and name not in reads):
             yield table.problem(0, None, f"{what} table", "Remove it, or choose another study.")
-        elif reads and reads[name] != "*":
-            for column in sorted(set(table.cells) - set(reads[name].split())):
-                default = table.table.columns[column].default
-                used = [k for k, value in enumerate(table.filled(column)) if value != default]
-                if used:
-                    yield table.problem(used[0], column, f"{what} column", "Empty it.")
-        elif name == "plants" and any(costs := table.filled("water_cost_per_hm3")):
-            remedy = "Empty it, and value the water in the future_costs table."
-            yield table.problem(
-                costs.index(max(costs)), "water_cost_per_hm3", f"{what} column", remedy
-            )
+            continue
+        unused = _UNUSED.get(name, [])
+        if reads:
+            unused = [c for c in table.cells if reads[name] != "*" and c not in reads[name].split()]
+        for column in unused:
+            default = table.table.columns[column].default
+            if used := [k for k, value in enumerate(table.filled(column)) if value != default]:
+                yield table.problem(used[0], column, f"{what} column", "Empty it.")
 
 
 def offering_is_complete(tables: Tables, options: Options) -> Iterator[Problem]:
@@ -85,4 +95,30 @@ def offering_is_complete(tables: Tables, options: Options) -> Iterator[Problem]:
                     break
 
 
-CHECKS = (nothing_is_ignored, offering_is_complete)
+def equilibrium_is_complete(tables: Tables, options: Options) -> Iterator[Problem]:
+    yield from ordered(tables["buses"], ("min_voltage_pu", "max_voltage_pu"))
+    if options.study != "equilibrium":
+        return
+    if len(tables["periods"].rows) > 1:
+        yield tables["periods"].problem(
+            1, "period", "an equilibrium is for one hour", "Keep period 1."
+        )
+    if not tables["buses"].rows:
+        yield tables["buses"].problem(None, None, "there is no bus", "Add at least one.")
+    for index, price in enumerate(tables["offers"].filled("price_per_mwh")):
+        if price <= 0:
+            yield tables["offers"].problem(
+                index, "price_per_mwh", "the cost is not positive", "Raise it."
+            )
+    owners, beliefs = (
+        {unit.owner or unit.unit for unit in tables["units"].rows},
+        tables["conjectures"],
+    )
+    for index, row in enumerate(beliefs.rows):
+        if row.owner not in owners:
+            yield beliefs.problem(
+                index, "owner", f"'{row.owner}' owns no unit", suggest(row.owner, owners)
+            )
+
+
+CHECKS = (nothing_is_ignored, offering_is_complete, equilibrium_is_complete)

@@ -129,3 +129,7 @@ class Load:
     shed_price_per_mwh: float | None = column(
         "Cost of not serving it. Blank: it must be served", None
     )
+    load_mvar: float = column("Equilibrium study: reactive power drawn", 0.0)
+    response_mw_per_price: float = column(
+        "Equilibrium study: fall of the load with the price", 0.0, minimum=0
+    )

@@ -23,6 +23,12 @@ class Bus:
     bus: str = column("Name")
     area: str | None = column("Area that it lies in", None)
     reference: bool = column("Its price is the energy part. Default: an island's first bus", False)
+    min_voltage_pu: float = column(
+        "Equilibrium study: least voltage", 0.95, minimum=0.5, maximum=1.5
+    )
+    max_voltage_pu: float = column("And greatest", 1.05, minimum=0.5, maximum=1.5)
+    shunt_mw: float = column("Equilibrium study: power drawn by a shunt at 1 p.u.", 0.0)
+    shunt_mvar: float = column("And reactive power given by it", 0.0)
     x: float | None = column("Place on the network chart. Blank: chosen for you", None)
     y: float | None = column("Likewise, upwards", None)
 
@@ -37,6 +43,7 @@ class Line:
     to_bus: str = column("The other end", refers_to=("buses",))
     reactance_pu: float = column("X. Negative for a series capacitor")
     resistance_pu: float = column("R, which causes losses", 0.0)
+    charging_pu: float = column("Equilibrium study: total charging susceptance", 0.0)
     capacity_mw: float = column("Most power into either end", inf, minimum=0)
     tap_ratio: float = column("Turns ratio at the from end", 1.0, positive=True)
     phase_shift_deg: float = column("Delay of the angle at the from end", 0.0)

@@ -26,6 +26,10 @@ parts:
       - file: chapters/bilevel
       - file: chapters/two-rivers
       - file: chapters/voltage
+  - caption: In practice
+    numbered: 2
+    chapters:
+      - file: chapters/your-system
   - caption: Evidence
     chapters:
       - file: chapters/ledger

@@ -10,8 +10,21 @@ if TYPE_CHECKING:
     from hydromkt.formats.dispatcher import load, save
     from hydromkt.results.result import Result, load_result
     from hydromkt.studies.dispatcher import solve
+    from hydromkt.studies.exporting import export
+    from hydromkt.studies.sweeping import sweep
 
-__all__ = ["Case", "CaseError", "Result", "SolveError", "load", "load_result", "save", "solve"]
+__all__ = [
+    "Case",
+    "CaseError",
+    "Result",
+    "SolveError",
+    "export",
+    "load",
+    "load_result",
+    "save",
+    "solve",
+    "sweep",
+]
 __version__ = "0.1.0"
 
 # Imported on first use, so that `hydromkt --help` does not wait for pandas and Pyomo.
@@ -22,6 +35,8 @@ _HOMES = {
     "Result": "results.result",
     "load_result": "results.result",
     "solve": "studies.dispatcher",
+    "export": "studies.exporting",
+    "sweep": "studies.sweeping",
 }
 
 

@@ -17,6 +17,9 @@ FAILED, BAD_INPUT = 1, 2
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A shipped name or a path.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change an option.")
+]
 Full = Annotated[bool, typer.Option("--full", help="Run the large cases too, to tight gaps.")]
 BuildFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where to write.")]
 
@@ -47,6 +50,18 @@ def cases() -> None:
 
 
 @app.command()
+def new(
+    target: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or a .xlsx file.")],
+    source: Annotated[str, typer.Option("--from", metavar="CASE", help="The case to copy.")],
+) -> None:
+    """Copy a case as editable tables. Never overwrites."""
+    from hydromkt.formats.dispatcher import save
+
+    save(_load(source), target)
+    print(f"Wrote {target}. Edit it, then: hydromkt solve {target}")
+
+
+@app.command()
 def check(case: CaseArgument) -> None:
     """Validate a case, listing every problem."""
     loaded = _load(case)
@@ -61,9 +76,7 @@ def solve(
     gap: Annotated[float | None, typer.Option(help="Relative gap: 0.001 is 0.1%.")] = None,
     time_limit: Annotated[float | None, typer.Option(help="Seconds for the search.")] = None,
     threads: Annotated[int | None, typer.Option(help="Solver threads.")] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change an option.")
-    ] = None,
+    settings: Settings = None,
 ) -> None:
     """Solve, price and audit a case. Ctrl-C keeps the best solution so far."""
     from hydromkt.results.store import check_target
@@ -71,9 +84,8 @@ def solve(
     from hydromkt.studies.dispatcher import solve as solve_case
 
     flags = {"gap": gap, "time_limit": time_limit, "threads": threads}
-    changes = _pairs(settings or []) | {k: v for k, v in flags.items() if v is not None}
-    loaded = _load(case)
-    loaded.options = loaded.options.updated(changes, "command line")
+    changes = _pairs(settings) | {k: v for k, v in flags.items() if v is not None}
+    loaded = _load(case, changes)
     if out is not None:
         check_target(out)
     result = solve_case(loaded, progress=Printer(after_s=0))
@@ -83,6 +95,57 @@ def solve(
         result.save(out)
         print(f"{'results':<12}{out}")
     if not result.audit_passed:
+        raise typer.Exit(FAILED)
+
+
+@app.command()
+def export(
+    case: CaseArgument,
+    file: Annotated[Path, typer.Argument(help="Ends in .lp or .mps.")],
+    settings: Settings = None,
+) -> None:
+    """Write a case's model for another tool, without solving it."""
+    from hydromkt.studies.exporting import export as write
+
+    write(_load(case, _pairs(settings)), file)
+    print(f"Wrote {file}")
+
+
+@app.command()
+def sweep(
+    case: CaseArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Gets sweep.csv, and resumes from it.")],
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,...", help="An option, or inflow, demand or offer_price."),
+    ] = None,
+    table: Annotated[Path | None, typer.Option(help="A CSV file with a row for each run.")] = None,
+    settings: Settings = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Your Dask scheduler.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=0, help="Local workers. 0 needs no Dask.")
+    ] = None,
+) -> None:
+    """Solve a case over a grid or a table of changes, into one table."""
+    from hydromkt.studies.sweeping import sweep as run
+    from hydromkt.studies.variation import read_changes
+
+    if bool(vary) == bool(table):
+        raise CaseError(
+            Problem("command line", "a sweep needs its changes", "Give --vary or --table.")
+        )
+    grid = {key: values.split(",") for key, values in _pairs(vary).items()}
+    changes = read_changes(table) if table else grid
+    rows = run(
+        _load(case, _pairs(settings)), changes, out=out, scheduler=scheduler, workers=workers
+    )
+    counts = ", ".join(f"{n} {status}" for status, n in rows.status.value_counts().items())
+    print(f"{out / 'sweep.csv'}: {counts}")
+    if (rows.status == "crashed").any() or (
+        "audit_passed" in rows and rows.audit_passed.eq(False).any()
+    ):
         raise typer.Exit(FAILED)
 
 
@@ -112,21 +175,27 @@ def book(full: Full = False, out: BuildFolder = Path("_build")) -> None:
         raise typer.Exit(FAILED)
 
 
-def _load(source: str) -> "Case":
+def _load(source: str, changes: dict[str, Any] | None = None) -> "Case":
     from hydromkt.formats.dispatcher import load
 
     case = load(source)
+    case.options = case.options.updated(changes or {}, "command line")
     for note in case.notes:
         print(f"Warning: {note}", file=sys.stderr)
     return case
 
 
-def _pairs(settings: list[str]) -> dict[str, Any]:
-    for setting in settings:
-        if "=" not in setting:
-            remedy = "Write --set KEY=VALUE, such as --set pricing=relaxed."
-            raise CaseError(Problem("command line", f"'{setting}' has no value", remedy))
-    return {key.strip(): value for key, _, value in (s.partition("=") for s in settings)}
+def _pairs(settings: list[str] | None) -> dict[str, Any]:
+    pairs = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not equals or key.strip() in pairs:
+            remedy = "Write KEY=VALUE once for each key, such as pricing=relaxed."
+            raise CaseError(
+                Problem("command line", f"'{setting}' has no value, or repeats", remedy)
+            )
+        pairs[key.strip()] = value
+    return pairs
 
 
 def _need_book_extra() -> None:

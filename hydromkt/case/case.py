@@ -6,7 +6,9 @@ from typing import Any
 import pandas as pd
 
 from hydromkt.case.checks import cross_check
+from hydromkt.case.checks.plausibility import likely_mistakes
 from hydromkt.case.options import Options
+from hydromkt.case.schema import MAX_OTHER_ROWS, MAX_ROWS
 from hydromkt.case.tables import TABLES
 from hydromkt.case.typed import RawTable, TypedTable
 from hydromkt.errors import CaseError, Problem, suggest
@@ -29,10 +31,11 @@ class Case:
         **tables: Any,
     ) -> None:
         self.name, self.description = name, description
-        self.notes: list[Problem] = []  # what a reader left out, and what looks like a mistake
         self.options = options if isinstance(options, Options) else Options().updated(options or {})
         tables["periods"] = _as_periods(tables.get("periods", 1))
         self._typed = _validated(tables, self.options)
+        # What looks like a mistake. A reader adds what it left out.
+        self.notes: list[Problem] = list(likely_mistakes(self._typed))
         for table, typed in self._typed.items():
             setattr(self, table, typed.frame())
 
@@ -88,6 +91,7 @@ class Case:
 
 def _as_periods(periods: Any) -> Any:
     if isinstance(periods, int):
+        _check_size("table periods", "periods", periods)
         return {"period": range(1, periods + 1)}
     if isinstance(periods, list | tuple) and not any(isinstance(p, Mapping) for p in periods):
         return {"period": range(1, len(periods) + 1), "hours": list(periods)}
@@ -100,16 +104,25 @@ def _validated(tables: Mapping[str, Any], options: Options) -> dict[str, TypedTa
         for name in tables
         if name not in TABLES
     ]
-    typed = {}
-    for name, table in TABLES.items():
+    raws = {}
+    for name in TABLES:
         data = tables.get(name)
-        raw = data if isinstance(data, RawTable) else RawTable.from_data(name, data)
-        typed[name] = TypedTable(table, raw)
-        problems += typed[name].problems
-    for checked in typed.values():
-        problems += checked.unknown_references(typed)
-    # Checks across rows and tables assume that every cell makes sense by itself.
-    problems = problems or cross_check(typed, options)
-    if problems:
+        raws[name] = data if isinstance(data, RawTable) else RawTable.from_data(name, data)
+        _check_size(raws[name].source, name, len(raws[name].lines))
+    typed = {name: TypedTable(TABLES[name], raw) for name, raw in raws.items()}
+    faults = {name: [*t.problems, *t.unknown_references(typed)] for name, t in typed.items()}
+    problems += [problem for own in faults.values() for problem in own]
+    faulty = {name for name, own in faults.items() if own or raws[name].unreadable}
+    problems += cross_check(typed, options, faulty)
+    if problems or faulty:
         raise CaseError(*problems)
     return typed
+
+
+def _check_size(source: str, table: str, rows: int) -> None:
+    most = MAX_ROWS.get(table, MAX_OTHER_ROWS)
+    if rows > most:
+        what = f"{rows:,} {table} are more than the limit of {most:,}"
+        raise CaseError(
+            Problem(source, what, "Use longer periods, or split the horizon or the system.")
+        )

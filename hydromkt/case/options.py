@@ -105,6 +105,9 @@ class Options:
     )
     gap: float = column("Relative gap at which the search stops", 1e-4, minimum=0, maximum=1)
     time_limit: float = column("Seconds allowed for the search", inf, positive=True)
+    solver: str = column(
+        "Auction and dispatch: the Pyomo solver that searches. HiGHS prices", "highs"
+    )
     threads: int = column("Solver threads. 0 leaves it to the solver", 0, minimum=0, maximum=1024)
 
     def updated(self, changes: Mapping[str, Any], source: str = "options") -> "Options":

@@ -10,6 +10,9 @@ from typing import Any, TypeVar, get_args
 
 Row = TypeVar("Row")
 
+MAX_ROWS = {"periods": 20_000, "buses": 200_000, "units": 100_000}
+MAX_OTHER_ROWS = 10_000_000
+
 
 @dataclass(frozen=True)
 class Column:

@@ -22,6 +22,7 @@ class RawTable:
     cells: dict[str, list[Any]] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)
     header_line: int | None = None
+    unreadable: bool = False  # its file had a fault, which the reader reports
 
     def add(self, at: int, /, **cells: Any) -> None:
         """Append a row, read from line `at` of the source. Cells not given are blank."""
@@ -98,7 +99,9 @@ class TypedTable:
                 yield self.problem(index, name, what, remedies[value])
 
     def _names_unreadable(self) -> bool:
-        return any(problem.column == self.table.key[0] for problem in self.problems)
+        return self.raw.unreadable or any(
+            problem.column == self.table.key[0] for problem in self.problems
+        )
 
     def _header_problems(self) -> Iterator[Problem]:
         raw, columns = self.raw, self.table.columns

@@ -8,10 +8,11 @@ from hydromkt.errors import CaseError, Problem, suggest
 from hydromkt.formats.folder import read_folder, write_folder
 from hydromkt.formats.matpower import read_matpower
 from hydromkt.formats.pglib_uc import read_pglib_uc
+from hydromkt.formats.workbook import read_workbook, write_workbook
 from hydromkt.formats.writing import staged
 from hydromkt.paths import CASES
 
-_READERS = {".m": read_matpower, ".json": read_pglib_uc}
+_READERS = {".xlsx": read_workbook, ".m": read_matpower, ".json": read_pglib_uc}
 
 
 def shipped_cases() -> dict[str, Path]:
@@ -42,10 +43,14 @@ def load(source: str | PathLike[str]) -> Case:
 
 
 def save(case: Case, path: str | PathLike[str]) -> None:
-    """Write a case as a new folder. Never overwrites: raises `CaseError` if the path is taken."""
+    """Write a case as a new folder or `.xlsx` workbook. Raises `CaseError` if the path is taken."""
     target = Path(path).expanduser()
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise CaseError(Problem(str(target), "already exists", "Choose a new name."))
     checked = case.with_options()
-    with staged(target) as folder:
-        write_folder(checked, folder)
+    if target.suffix.lower() == ".xlsx":
+        with staged(target.parent) as folder:
+            write_workbook(checked, folder / target.name)
+    else:
+        with staged(target) as folder:
+            write_folder(checked, folder)

@@ -1,6 +1,8 @@
 """The case folder: `case.toml` and one CSV file per table."""
 
+import os
 import tomllib
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +10,7 @@ import tomli_w
 
 from hydromkt.case.case import Case
 from hydromkt.case.options import Options
+from hydromkt.case.schema import Table
 from hydromkt.case.tables import TABLES
 from hydromkt.case.typed import RawTable
 from hydromkt.errors import CaseError, Problem, suggest
@@ -24,19 +27,23 @@ def read_settings(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         remedy = 'Write each line as key = "text", key = 1.5 or key = true.'
         raise CaseError(Problem(str(path), f"not valid TOML: {error}", remedy)) from None
-    check_version(settings.get("format_version"), FORMAT_VERSION, str(path))
+    check_settings(settings, str(path))
+    return settings
+
+
+def check_settings(settings: Mapping[str, Any], path: str) -> None:
+    check_version(settings.get("format_version"), FORMAT_VERSION, path)
     problems = [
-        Problem(str(path), f"unknown key '{key}'", _key_remedy(key))
+        Problem(path, f"unknown key '{key}'", _key_remedy(key))
         for key in settings
         if key not in _KEYS
     ]
     if settings.get("decimal") not in (None, ".", ","):
-        problems.append(Problem(str(path), "unknown decimal mark", 'Use "." or ",".'))
+        problems.append(Problem(path, "unknown decimal mark", 'Use "." or ",".'))
     if not isinstance(settings.get("options", {}), dict):
-        problems.append(Problem(str(path), "options is no section", "Head it with [options]."))
+        problems.append(Problem(path, "options is no section", "Head it with [options]."))
     if problems:
         raise CaseError(*problems)
-    return settings
 
 
 def check_version(version: object, newest: int, source: str) -> None:
@@ -49,37 +56,54 @@ def check_version(version: object, newest: int, source: str) -> None:
 
 
 def read_folder(folder: Path) -> Case:
-    settings = read_settings(folder / "case.toml")
+    settings = {"name": folder.resolve().name} | read_settings(folder / "case.toml")
+    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() == ".csv"]
+    paths = {path.stem: path for path in files}
+
+    def read(stem: str, table: Table) -> RawTable:
+        return read_table(paths[stem], table, settings.get("decimal"))
+
+    parts = [(path.stem, str(path)) for path in files]
+    return assemble(settings, str(folder / "case.toml"), parts, read, f"{folder}{os.sep}{{}}.csv")
+
+
+def assemble(
+    settings: Mapping[str, Any],
+    source: str,
+    parts: Iterable[tuple[str, str]],
+    read: Callable[[str, Table], RawTable],
+    where_missing: str,
+) -> Case:
+    """Make a case of files or sheets, given as (title, place), reporting all faults together."""
     problems: list[Problem] = []
-    tables = {name: RawTable(str(folder / f"{name}.csv")) for name in TABLES}
+    tables = {name: RawTable(name.join(where_missing.rsplit("{}", 1))) for name in TABLES}
     seen: set[str] = set()
-    for path in sorted(folder.iterdir()):
-        if path.suffix.lower() != ".csv" or path.name.startswith((".", "~", "_")):
+    for title, place in parts:
+        name = title.strip().lower().replace(" ", "_")
+        if title.startswith((".", "~", "_")):
             continue
-        name = path.stem.lower()
         if name in seen:
-            problems.append(Problem(str(path), f"a second {name} table", "Remove one."))
+            problems.append(Problem(place, f"a second {name} table", "Remove one."))
         elif name not in TABLES:
-            remedy = f"{suggest(name, TABLES)} To keep a file unread, start its name with _."
-            problems.append(Problem(str(path), "no table has this name", remedy))
+            remedy = f"{suggest(name, TABLES)} To keep it unread, start its name with _."
+            problems.append(Problem(place, "no table has this name", remedy))
         else:
             seen.add(name)
             try:
-                tables[name] = read_table(path, TABLES[name], settings.get("decimal"))
+                tables[name] = read(title, TABLES[name])
             except CaseError as error:
                 problems += error.problems
-    readable, options = not problems, Options()
+                tables[name].unreadable = True
+    options = Options()
     try:
-        options = options.updated(settings.get("options", {}), str(folder / "case.toml"))
+        options = options.updated(settings.get("options", {}), source)
     except CaseError as error:
         problems += error.problems
-    if readable:
-        try:
-            name = str(settings.get("name", folder.resolve().name))
-            about = str(settings.get("description", ""))
-            case = Case(name, description=about, options=options, **tables)
-        except CaseError as error:
-            problems += error.problems
+    try:
+        about = str(settings.get("description", ""))
+        case = Case(str(settings["name"]), description=about, options=options, **tables)
+    except CaseError as error:
+        problems += error.problems
     if problems:
         raise CaseError(*problems)
     return case
@@ -99,4 +123,8 @@ def write_folder(case: Case, folder: Path) -> None:
 
 
 def _key_remedy(key: str) -> str:
-    return "Move it below [options]." if hasattr(Options(), key) else suggest(key, _KEYS)
+    return (
+        "Move it below [options]."
+        if hasattr(Options(), key)
+        else suggest(key, [*_KEYS, *vars(Options())])
+    )

@@ -22,10 +22,11 @@ def normalise_numbers(
     evidence: dict[str, tuple[int, str, str]] = {}
     doubtful, numbers = [], []
     for name, cells in raw.cells.items():
-        if name not in table.columns or table.columns[name].kind not in (int, float):
+        column = table.columns.get(name.partition(":")[0])
+        if column is None or column.kind not in (int, float):
             continue
         for index, cell in enumerate(cells):
-            if cell.isdigit() or not cell:
+            if not isinstance(cell, str) or cell.isdigit() or not cell:
                 continue
             cell = cells[index] = cell.replace("\u2212", "-")
             marks = [mark for mark, pattern in _WRITTEN_WITH.items() if pattern.fullmatch(cell)]
@@ -47,7 +48,7 @@ def normalise_numbers(
             # Between commas, a point is a decimal point by every convention.
             if not comma_separated or "," in cell:
                 what = f"'{cell}' is ambiguous: the mark may be a decimal or separate thousands"
-                remedy = 'Put decimal = "," or decimal = "." at the top of case.toml.'
+                remedy = 'Put decimal = "," or decimal = "." in case.toml, or the case sheet.'
                 raise CaseError(Problem(raw.source, what, remedy, line, name))
     grouping = re.compile(rf"[{'.' if mark == ',' else ','} '’\u00a0\u202f]")
     for cells, index in numbers:

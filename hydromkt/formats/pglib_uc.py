@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from hydromkt.case.case import Case
-from hydromkt.case.checks.market import MAX_PERIODS
 from hydromkt.case.typed import RawTable
 from hydromkt.errors import CaseError, Problem
 from hydromkt.formats.costs import convex_blocks
@@ -27,8 +26,6 @@ def read_pglib_uc(path: Path) -> Case:
     place = "the file"
     try:
         count = int(data["time_periods"])
-        if count > MAX_PERIODS:
-            raise ValueError(f"{count:,} periods are more than the limit of {MAX_PERIODS:,}")
         for t, mw in _series(data, "demand", count):
             tables["loads"].add(t, period=t, load_mw=mw)
         needs = _series(data, "reserves", count) if "reserves" in data else []

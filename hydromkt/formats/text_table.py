@@ -6,8 +6,9 @@ import io
 import re
 from collections.abc import Collection
 from pathlib import Path
+from typing import Any
 
-from hydromkt.case.schema import Table
+from hydromkt.case.schema import MAX_OTHER_ROWS, MAX_ROWS, Table
 from hydromkt.case.typed import RawTable
 from hydromkt.errors import CaseError, Problem
 from hydromkt.formats.numbers import normalise_numbers
@@ -65,11 +66,18 @@ def read_table(path: Path, table: Table, decimal: str | None = None) -> RawTable
     text = read_text(path)
     if not text.strip():
         return RawTable(str(path))
+    most = MAX_ROWS.get(table.name, MAX_OTHER_ROWS)
+    if (
+        text.count("\n") > most
+        and len(re.findall(r"(?m)^.*\w", text[: 200 * most])) > most + _HEADER_WITHIN
+    ):
+        what = f"the table has more rows than the limit of {most:,}"
+        raise CaseError(Problem(str(path), what, "Shorten the horizon or split the system."))
     delimiter = max(",;\t|", key=lambda d: _best_header(_split(text[:20_000], d), table.columns)[0])
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=False)
     rows: list[tuple[int, list[str]]] = []
     try:
-        rows.extend(enumerate(reader, 1))
+        rows.extend(enumerate(([unguard_text(cell) for cell in row] for row in reader), 1))
     except csv.Error as error:
         remedy = "Look for a quote that is never closed."
         raise CaseError(Problem(str(path), str(error), remedy, len(rows) + 1)) from None
@@ -78,7 +86,7 @@ def read_table(path: Path, table: Table, decimal: str | None = None) -> RawTable
     return raw
 
 
-def table_from_rows(source: str, rows: list[tuple[int, list[str]]], table: Table) -> RawTable:
+def table_from_rows(source: str, rows: list[tuple[int, list[Any]]], table: Table) -> RawTable:
     """Find the header below any title, and drop empty rows and columns."""
     found, at = _best_header([cells for _, cells in rows], table.columns)
     if not found:
@@ -92,14 +100,17 @@ def table_from_rows(source: str, rows: list[tuple[int, list[str]]], table: Table
     ]
     raw = RawTable(source, {name: [] for name in header if name}, [], header_line)
     for line, row in rows[at + 1 :]:
-        cells = [cell.strip() for cell in row] + [""] * (len(header) - len(row))
-        if not any(cells) or (cells[0].startswith("# ") and not any(cells[1:])):
+        cells = [c.strip() if isinstance(c, str) else c for c in row] + [""] * (
+            len(header) - len(row)
+        )
+        filled = [cell for cell in cells if cell != ""]
+        if not filled or (len(filled) == 1 and str(cells[0]).startswith("# ")):
             continue
         raw.lines.append(line)
         for position, cell in enumerate(cells):
             if position < len(header) and header[position]:
-                raw.cells[header[position]].append(unguard_text(cell))
-            elif cell:
+                raw.cells[header[position]].append(cell)
+            elif cell != "":
                 what = f"'{cell}' is under no column name"
                 remedy = "Name the column, or put quotes around a value that holds a separator."
                 problems.append(Problem(source, what, remedy, line, str(position + 1)))
@@ -112,11 +123,16 @@ def _split(text: str, delimiter: str) -> list[list[str]]:
     return list(csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True))
 
 
-def _label(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().strip("\ufeff\u200b").lower())
+def _label(cell: object) -> str:
+    """A name after a colon, as in a sweep's `inflow:Furnas`, is kept as written."""
+    word, colon, name = str(cell).strip().strip("\ufeff\u200b").partition(":")
+    return re.sub(r"[\s-]+", "_", word.lower()) + colon + name
 
 
 def _best_header(rows: list[list[str]], columns: Collection[str]) -> tuple[int, int]:
     """How many known names the likeliest header row holds, and its position."""
-    scores = [sum(_label(cell) in columns for cell in row) for row in rows[:_HEADER_WITHIN]]
+    scores = [
+        sum(_label(cell).partition(":")[0] in columns for cell in row)
+        for row in rows[:_HEADER_WITHIN]
+    ]
     return (max(scores), scores.index(max(scores))) if scores else (0, 0)

@@ -20,6 +20,11 @@ def price_ranges(producer: Producer, market: Market) -> dict[tuple[str, int], tu
     }
 
 
+def prices_without_producer(producer: Producer) -> dict[str, dict[tuple[str, int], float]]:
+    ranges = {name: price_ranges(producer, market) for name, market in producer.markets.items()}
+    return {name: {key: top for key, (_, top) in own.items()} for name, own in ranges.items()}
+
+
 @implements("sioshansi", 29)
 def define_offers(m: Any, producer: Producer, cap: float) -> Offers:
     """One block for each scenario, and one more to carry upward reserve."""

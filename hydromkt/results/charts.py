@@ -8,6 +8,7 @@ import pandas as pd
 
 from hydromkt.case.system import System
 from hydromkt.errors import suggest
+from hydromkt.results.cascade_chart import cascade_chart
 from hydromkt.results.chart_style import PALETTE, chart, colour, on_clock, step_lines, time_axis
 from hydromkt.results.network_chart import network_chart
 
@@ -16,14 +17,18 @@ _KIND_ORDER = ["hydro", "thermal", "renewable", "import", "fixed"]
 
 
 class Charts:
-    """Each method returns an Altair chart. With no names given, the first eight are drawn."""
+    """Each method returns an Altair chart. Given no names, it draws the eight that vary most."""
 
     def __init__(self, system: System, tables: Mapping[str, pd.DataFrame]) -> None:
         self._system, self._tables, self._time = system, tables, system.time
 
     def prices(self, nodes: Sequence[str] | None = None) -> Any:
-        """Price against time."""
-        frame = self._pick("prices", "node", nodes)
+        """Price against time. Of many nodes, the highest, the mean and the lowest."""
+        frame = self._pick("prices", "node", nodes, "price")
+        if nodes is None and len(self._system.nodes) > _MOST_SERIES:
+            names = {"most": "highest", "price": "mean", "least": "lowest"}
+            spread = self._tables["period_prices"].rename(columns=names)
+            frame = spread.melt("period", list(names.values()), "node", "price")
         return step_lines(frame, self._time, "price", "node", "Price ($/MWh)", "Prices over time")
 
     def dispatch(self, by: str = "kind") -> Any:
@@ -56,7 +61,7 @@ class Charts:
         """When each unit is on, shaded by output. By default, up to 40 units that can be off."""
         system = self._system
         default = [i for i in system.units if i in system.committed][:40] or None
-        frame = self._pick("dispatch", "unit", units or default)
+        frame = self._pick("dispatch", "unit", units or default, "power_mw")
         names, on = list(frame.unit.unique()), frame[frame.on]
         peak = {i: max(system.capacity[i].values()) or 1.0 for i in names}
         on = on.assign(
@@ -126,9 +131,17 @@ class Charts:
         shadow = flows.groupby("line").shadow_price.mean()
         return network_chart(self._system, prices.set_index("node").price, shadow, when)
 
+    def cascade(self) -> Any:
+        """The plants, joined by their rivers and sized by their storage."""
+        plants = self._system.plants
+        if not plants:
+            raise ValueError("This result has no river to draw.")
+        storage = {name: p.max_volume_hm3 - p.min_volume_hm3 for name, p in plants.items()}
+        return cascade_chart({name: p.downstream for name, p in plants.items()}, storage)
+
     def reservoirs(self, plants: Sequence[str] | None = None) -> Any:
         """Each reservoir's change in volume since the start."""
-        frame = self._pick("hydro", "plant", plants)
+        frame = self._pick("hydro", "plant", plants, "volume_hm3")
         initial = {name: plant.initial_volume_hm3 for name, plant in self._system.plants.items()}
         ends = frame.assign(
             hour=frame.period.map(self._time.end),
@@ -136,7 +149,10 @@ class Charts:
         )
         starts = ends[ends.period == 1].assign(hour=0.0, change=0.0)
         return (
-            chart(pd.concat([starts, ends])[["plant", "hour", "change"]], "Volumes over time")
+            chart(
+                pd.concat([starts, ends])[["plant", "hour", "change"]],
+                "Change in volume over time, for at most eight reservoirs",
+            )
             .mark_line()
             .encode(
                 x=time_axis(self._time),
@@ -148,7 +164,7 @@ class Charts:
 
     def releases(self, plants: Sequence[str] | None = None) -> Any:
         """Discharge plus spill against time."""
-        frame = self._pick("hydro", "plant", plants)
+        frame = self._pick("hydro", "plant", plants, "discharge_m3s")
         frame = frame.assign(release=frame.discharge_m3s + frame.spill_m3s)
         return step_lines(
             frame, self._time, "release", "plant", "Release (m³/s)", "Releases over time"
@@ -156,18 +172,24 @@ class Charts:
 
     def water_values(self, plants: Sequence[str] | None = None) -> Any:
         """What one more hm³ in each reservoir is worth, against time."""
-        frame, title = self._pick("hydro", "plant", plants), "Water value ($/hm³)"
+        frame, title = (
+            self._pick("hydro", "plant", plants, "water_value_per_hm3"),
+            "Water value ($/hm³)",
+        )
         return step_lines(
             frame, self._time, "water_value_per_hm3", "plant", title, "Water values over time"
         )
 
-    def _pick(self, table: str, label: str, names: Sequence[str] | None) -> pd.DataFrame:
+    def _pick(
+        self, table: str, label: str, names: Sequence[str] | None, value: str
+    ) -> pd.DataFrame:
         if table not in self._tables:
             raise ValueError(f"This result has no {table} table to draw.")
         frame = self._tables[table]
         known = list(frame[label].unique())
         if names is None:
-            return frame[frame[label].isin(known[:_MOST_SERIES])]
+            swing = frame.groupby(label, sort=False)[value].std().fillna(0)
+            return frame[frame[label].isin(swing.nlargest(_MOST_SERIES).index)]
         chosen = [names] if isinstance(names, str) else [str(name) for name in names]
         for name in chosen:
             if name not in known:

@@ -78,9 +78,11 @@ class Result:
         return Charts(System(self.case), self.tables)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the tables, a summary and the case, whole or not at all."""
+        """Write the tables, a summary, a report and the case, whole or not at all."""
+        from hydromkt.results.report import report_html  # its chart engine is slow to import
+
         summary = {name: getattr(self, name) for name in (*_FIGURES, "gap", "audit_passed")}
-        store.write(Path(folder).expanduser(), summary, self.tables, self.case)
+        store.write(Path(folder).expanduser(), summary, self.tables, self.case, report_html(self))
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         tables = self.__dict__.get("tables", {})

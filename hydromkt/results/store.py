@@ -41,7 +41,11 @@ def check_target(folder: Path) -> None:
 
 
 def write(
-    folder: Path, summary: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], case: Case
+    folder: Path,
+    summary: Mapping[str, Any],
+    tables: Mapping[str, pd.DataFrame],
+    case: Case,
+    report: str,
 ) -> None:
     check_target(folder)
     # JSON has no infinity.
@@ -53,6 +57,7 @@ def write(
     with staged(folder, stale=_earlier_files(folder)) as scratch:
         for name, frame in tables.items():
             write_csv(frame, scratch / f"{name}.csv")
+        (scratch / "report.html").write_text(report, encoding="utf-8")
         write_folder(case, scratch / CASE_FOLDER)
         text = json.dumps(record | figures | {"tables": types}, indent=2)
         (scratch / "summary.json").write_text(text + "\n", encoding="utf-8")

@@ -1,4 +1,7 @@
-"""Explain an infeasible model: let chosen limits bend at a price, and report those that do."""
+"""Explain an infeasible model: let chosen limits bend at a price, and report those that do.
+
+The multipliers of that elastic problem then show which other limits stand in the way.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -16,51 +19,106 @@ MAX_REASONS = 12
 _NO_SOLUTION = {
     "time_limit": "No solution was found within the time limit. Allow more time.",
     "interrupted": "Interrupted before a solution was found.",
-    "solver_error": "The solver failed. Look for numbers of very different sizes in the case.",
+}
+_FAILED = "The solver failed. Look for numbers of very different sizes in the case."
+# Variables whose bounds come from the case, and what users call them.
+_BOUNDED = {
+    "power": "output",
+    "sold": "output",
+    "bought": "demand",
+    "interchange": "flow",
+    "channel": "flow",
+}
+_BOUNDED |= {"level": "volume"} | {
+    name: name for name in ("release", "spill", "discharge", "volume", "output")
 }
 
 
 def failure(status: str, program: Program, excuses: Iterable[Any]) -> SolveError:
-    """The error to raise for a search that ended with no solution."""
+    """The error to raise for a search that ended with no solution. It spoils `program`."""
     if status != "infeasible":
-        return SolveError(status, _NO_SOLUTION[status])
-    reasons = explain_infeasibility(program, excuses)
-    if not reasons:
-        return SolveError("infeasible", "The case is infeasible: its limits contradict each other.")
-    lines = ["The case is infeasible. In the schedule that comes closest:", *reasons]
-    return SolveError("infeasible", "\n  - ".join(lines))
+        return SolveError(status, _NO_SOLUTION.get(status, _FAILED))
+    bent, firm = _Elastic(program, list(excuses)).explain()
+    if not bent:
+        return SolveError(status, "The case is infeasible: its limits contradict each other.")
+    text = _listed("The case is infeasible. In the schedule that comes closest:", bent)
+    return SolveError(status, text + (_listed("\nThat conflicts with:", firm) if firm else ""))
 
 
-def explain_infeasibility(program: Program, excuses: Iterable[Any]) -> list[str]:
-    """One sentence for each limit that must give way. This spoils `program` for further use."""
-    highs = program.highs
-    first = highs.getNumCol()
-    program.set_objective(np.zeros(first), 0.0, maximise=False)
-    slacks = []
-    for rows, below, above, weight in excuses:
-        for key, constraint in rows.items():
-            for text, sign in ((below, 1.0), (above, -1.0)):
-                if text and constraint.active:
-                    highs.addCol(weight, 0, inf, 1, [program.row(constraint)], [sign])
-                    slacks.append((text, key if isinstance(key, tuple) else (key,)))
-    program.set_objective(np.array(highs.getLp().col_cost_), 0.0, maximise=False)
-    program.start_from(None)
-    program.set(mip_rel_gap=0.01, mip_abs_gap=1e-6)
-    if program.solve(TIME_LIMIT_S).objective is None:
-        return []
-    bent: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
-    for (text, key), amount in zip(slacks, program.values[first:], strict=True):
-        if amount > 1e-6:
-            name = next((part for part in key if isinstance(part, str)), "")
-            period = next((part for part in key if isinstance(part, int)), 0)
-            bent[text, name][period] = amount
-    reasons = [
-        text.format(name=name, amount=f"{max(amounts.values()):,.6g}", when=in_periods(amounts))
-        for (text, name), amounts in bent.items()
-    ]
-    if len(reasons) > MAX_REASONS:
-        reasons[MAX_REASONS:] = [f"and {len(reasons) - MAX_REASONS} more"]
-    return reasons
+class _Elastic:
+    def __init__(self, program: Program, excuses: list[Any]) -> None:
+        self.program, self.excuses, highs = program, excuses, program.highs
+        self.first, self.slacks = highs.getNumCol(), []
+        weights = []
+        for rows, below, above, weight in excuses:
+            for key, constraint in rows.items():
+                for text, sign in ((below, 1.0), (above, -1.0)):
+                    if text and constraint.active:
+                        highs.addCol(weight, 0, inf, 1, [program.row(constraint)], [sign])
+                        self.slacks.append((text, key, program.row(constraint)))
+                        weights.append(weight)
+        program.set_objective(np.r_[np.zeros(self.first), weights], 0.0, maximise=False)
+        program.set(mip_rel_gap=0.01, mip_abs_gap=1e-6, mip_max_nodes=1000)
+        program.start_from(None)
+
+    def explain(self) -> tuple[list[str], list[str]]:
+        """Sentences for the limits that must give way, and for those that they run into."""
+        program = self.program
+        with program.relaxed():
+            cost = program.solve(TIME_LIMIT_S).objective
+        whole = cost is not None and cost < 1e-7  # only whole commitments make it infeasible
+        if cost is None or (whole and program.solve(TIME_LIMIT_S).objective is None):
+            return [], []
+        bent: dict[tuple[str, str], dict[int, float]] = defaultdict(dict)
+        blamed = set()
+        for (text, key, row), amount in zip(self.slacks, program.values[self.first :], strict=True):
+            if amount > 1e-6:
+                name, period = _parts(key)
+                bent[text, name][period] = amount
+                blamed.add(row)
+        sentences = [
+            text.format(name=name, amount=f"{max(amounts.values()):,.6g}", when=in_periods(amounts))
+            for (text, name), amounts in bent.items()
+        ]
+        if whole:
+            return sentences, ["the units' least outputs, minimum times or limits on starts"]
+        return sentences, self._in_the_way(blamed)
+
+    def _in_the_way(self, blamed: set[int]) -> list[str]:
+        solution, firm = self.program.highs.getSolution(), defaultdict(set)
+        row_duals, column_duals = solution.row_dual, solution.col_dual
+        for rows, *_ in self.excuses:
+            for key, constraint in rows.items():
+                if constraint.active and (row := self.program.row(constraint)) not in blamed:  # noqa: SIM102
+                    if abs(row_duals[row]) > 1e-7 and not rows.local_name.endswith("balance"):
+                        name, period = _parts(key)
+                        firm[rows.local_name.replace("_", " "), name].add(period)
+        for variable, dual in zip(self.program.variables, column_duals, strict=False):
+            what = (
+                _BOUNDED.get(variable.parent_component().local_name) if abs(dual) > 1e-7 else None
+            )
+            if what and (
+                dual < 0 or variable.lb or variable.parent_component().local_name != "spill"
+            ):
+                name, period = _parts(variable.index())
+                firm[f"{'least' if dual > 0 else 'greatest'} {what}", name].add(period)
+        return [
+            f"the {what} of '{name}' {in_periods(periods) if any(periods) else ''}".strip()
+            for (what, name), periods in firm.items()
+        ]
+
+
+def _parts(key: Any) -> tuple[str, int]:
+    """The name and the period in an index."""
+    parts = key if isinstance(key, tuple) else (key,)
+    return next((p for p in parts if isinstance(p, str)), ""), next(
+        (p for p in parts if isinstance(p, int)), 0
+    )
+
+
+def _listed(head: str, lines: list[str]) -> str:
+    more = [f"and {len(lines) - MAX_REASONS} more"] * (len(lines) > MAX_REASONS)
+    return "\n  - ".join([head, *lines[:MAX_REASONS], *more])
 
 
 def in_periods(periods: Iterable[int]) -> str:

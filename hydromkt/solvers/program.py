@@ -53,7 +53,7 @@ class Program:
         self.highs: Any = _QuietHighs()
         self.set(threads=threads, small_matrix_value=1e-12)
         self._visitor = LinearRepnVisitor({})
-        self._variables: list[Any] = []
+        self.variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._rows: dict[int, int] = {}
         self.integers = np.empty(0, dtype=np.int32)
@@ -75,7 +75,7 @@ class Program:
     def size(self) -> dict[str, int]:
         return {
             "constraints": len(self._rows),
-            "variables": len(self._variables),
+            "variables": len(self.variables),
             "binaries": len(self.integers),
         }
 
@@ -100,7 +100,7 @@ class Program:
     def linear(self, expression: Any) -> tuple[np.ndarray, float]:
         """An expression as one coefficient per column, and a constant."""
         form = self._visitor.walk_expression(expression)
-        coefficients = np.zeros(len(self._variables))
+        coefficients = np.zeros(len(self.variables))
         coefficients[[self._columns[key] for key in form.linear]] = list(form.linear.values())
         return coefficients, float(form.constant)
 
@@ -203,7 +203,7 @@ class Program:
         self._duals = duals
 
     def load_values(self) -> None:
-        for variable, value in zip(self._variables, self.values.tolist(), strict=False):
+        for variable, value in zip(self.variables, self.values.tolist(), strict=False):
             variable.set_value(value, skip_validation=True)
 
     def marginal_costs(self, constraints: Any) -> dict[Any, float]:
@@ -225,8 +225,8 @@ class Program:
         self.highs.changeColsIntegrality(len(columns), columns, kinds)
 
     def _add_columns(self, variables: list[Any]) -> None:
-        first = len(self._variables)
-        self._variables += variables
+        first = len(self.variables)
+        self.variables += variables
         self._columns.update({id(v): column for column, v in enumerate(variables, first)})
         lower, upper = _bounds_of(variables)
         self.highs.addVars(len(variables), lower, upper)

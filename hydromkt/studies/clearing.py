@@ -12,6 +12,7 @@ from hydromkt.errors import SolveError
 from hydromkt.formulations.model import Model
 from hydromkt.results.result import Result, finish
 from hydromkt.solvers.diagnosis import failure
+from hydromkt.solvers.external import search_with
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Watcher
 from hydromkt.solvers.pump import pump
@@ -43,7 +44,9 @@ def _clear_until_sound(search: Search, model: Model, system: System) -> Cleared:
     """Some faults, such as fictitious losses, show only in a finished schedule."""
     last: Cleared | None = None
     while True:
-        if system.options.method == "pump":
+        if system.options.solver != "highs":
+            found = search_with(system.options.solver, search)
+        elif system.options.method == "pump":
             found = pump(search, [list(model.on[i, :]) for i in model.committed])
         else:
             found = search.run()

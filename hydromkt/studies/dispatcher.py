@@ -3,6 +3,7 @@
 from typing import Any
 
 from hydromkt.case.case import Case
+from hydromkt.errors import CaseError, Problem
 from hydromkt.results.result import Result
 from hydromkt.solvers.progress import Printer, Watcher
 from hydromkt.studies.clearing import clear
@@ -31,4 +32,7 @@ def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Res
         raise TypeError(f"solve takes a Case, not {type(case).__name__}: call load first.")
     watcher = progress if callable(progress) else Printer() if progress else None
     checked = case.with_options(**options)
+    if checked.options.solver != "highs" and _STUDIES[checked.options.study] is not clear:
+        what = f"the {checked.options.study} study has its own solvers"
+        raise CaseError(Problem("option solver", what, "Leave the option out."))
     return _STUDIES[checked.options.study](checked, watcher)

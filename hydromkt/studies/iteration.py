@@ -16,6 +16,7 @@ from hydromkt.studies.redispatch import SMALL_MW, Redispatch
 
 SETTLED_MW = 1e-5
 PULL = 0.1  # towards the last outputs, in price per MW. It vanishes at a fixed point
+DAMPED_PULL = 0.5  # stronger, since beliefs lag there
 MOST_CUT = 0.99  # at 1, a unit's apparent cost has no value
 SEARCH_EVERY = 25  # rounds between searches for a better commitment
 
@@ -28,7 +29,9 @@ class Round(NamedTuple):
     searched: bool  # whether other commitments and starts were tried
 
 
-def clear_markets(case: Oligopoly, seen: Foresight, anchor: np.ndarray | None = None) -> Market:
+def clear_markets(
+    case: Oligopoly, seen: Foresight, anchor: np.ndarray | None = None, pull: float = PULL
+) -> Market:
     """Solve the complementarity problem. With an `anchor`, outputs are pulled towards it."""
     count = len(case.names)
     room = min(case.most @ seen.raised, case.most.sum() - case.load_mw.sum() - seen.losses_mw)
@@ -36,8 +39,8 @@ def clear_markets(case: Oligopoly, seen: Foresight, anchor: np.ndarray | None = 
         case, seen._replace(raised_mw=min(seen.raised_mw, max(room, 0)))
     )
     if anchor is not None:
-        matrix[range(count), range(count)] += PULL
-        offset[:count] -= PULL * anchor
+        matrix[range(count), range(count)] += pull
+        offset[:count] -= pull * anchor
     z = lemke(matrix, offset)
     if z is None or np.abs(np.minimum(z, matrix @ z + offset)).max() > 1e-6:
         demand = case.load_mw.sum() + seen.losses_mw
@@ -124,7 +127,7 @@ def damped(case: Oligopoly, redispatch: Redispatch) -> Iterator[Round]:
     market, mean, change, blank = clear_markets(case, seen), None, np.inf, seen
     while True:
         # Without the pull, a company's output jumps between its units, however small the step.
-        cleared = clear_markets(case, seen, None if printed else market.power)
+        cleared = clear_markets(case, seen, None if printed else market.power, DAMPED_PULL)
         market = _towards(market, cleared, rate)
         terms = terms_of(case, market, seen.cut_share)
         flow, searched = operator.respond(terms, change < SETTLED_MW)

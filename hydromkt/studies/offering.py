@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 
 from hydromkt.case.case import Case
 from hydromkt.case.offering import ENERGY, Offers, Producer
-from hydromkt.formulations.kkt import expected_profit, kkt_model, price_ranges
+from hydromkt.formulations.kkt import expected_profit, kkt_model, prices_without_producer
 from hydromkt.formulations.staircase import define_rising_offers, staircase_model
 from hydromkt.results.audit.offering import audit_offering
 from hydromkt.results.result import Result
@@ -132,10 +132,7 @@ class _Study:
     def _algorithm_1(self) -> Candidate:
         """Charge deviations at the last round's prices, until the solution stands."""
         producer, m = self.producer, kkt_model(self.producer)
-        charged = {
-            name: {k: top for k, (_, top) in price_ranges(producer, x).items()}
-            for name, x in producer.markets.items()
-        }
+        charged = prices_without_producer(producer)
         m.objective = pyo.Objective(expr=expected_profit(m, producer, charged), sense=pyo.maximize)
         program, start, before = Program(m, self.options.threads), None, inf
         for number in range(1, (self.options.max_rounds or ROUNDS) + 1):

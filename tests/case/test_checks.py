@@ -56,3 +56,24 @@ def test_misspelt_option_or_table():
         curved_river().with_options(priceing="fixed")
     with pytest.raises(AttributeError, match="Did you mean 'offers'"):
         curved_river().ofers = None
+
+
+def test_a_bad_cell_does_not_hide_a_fault_elsewhere():
+    case = curved_river()
+    with pytest.raises(hm.CaseError, match="(?s)negative.*cycle"):
+        case.with_tables(
+            offers=case.offers.assign(quantity_mw=-1),
+            plants=case.plants.assign(downstream=["down", "up"]),
+        )
+
+
+def test_likely_mistakes_of_units_get_a_warning():
+    case = curved_river()
+    assert case.notes == []
+    (note,) = case.with_tables(plants=case.plants.assign(max_volume_hm3=6e6)).notes
+    assert "row 1, column max_volume_hm3" in str(note) and "m³ instead of hm³" in str(note)
+
+
+def test_input_past_a_limit_is_refused():
+    with pytest.raises(hm.CaseError, match="limit of 20,000"):
+        hm.Case(periods=10**10)

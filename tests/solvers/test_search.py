@@ -1,5 +1,5 @@
 import pytest
-from systems import dispatch_case, random_thermal, solve
+from systems import dispatch_case, network_case, random_thermal, solve
 
 import hydromkt as hm
 from hydromkt.solvers import running
@@ -57,4 +57,25 @@ def test_shortage_is_explained():
 def test_river_limits_are_explained(limits, words):
     dam = {"plant": "dam", "max_volume_hm3": 5, "initial_volume_hm3": 1} | limits
     with pytest.raises(hm.SolveError, match=words):
+        solve(dispatch_case([50, 50], {"a": (100, 10)}, plants=[dam]))
+
+
+@pytest.mark.parametrize("initial_on", [True, False])
+def test_must_run_unit_behind_a_weak_line(initial_on):
+    nuclear = ("a", 200, 5, {"must_run": True, "min_power_mw": 150, "initial_on": initial_on})
+    case = network_case(
+        [("a", "b", 0.1, {"capacity_mw": 100})],
+        {"nuclear": nuclear, "gas": ("b", 300, 50)},
+        {"b": [200, 200]},
+    )
+    with pytest.raises(
+        hm.SolveError, match="line 'L1' would carry up to 50 MW .* periods 1-2"
+    ) as caught:
+        solve(case)
+    assert "'nuclear'" in str(caught.value).partition("conflicts with")[2]
+
+
+def test_both_sides_of_a_conflict_are_named():
+    dam = {"plant": "dam", "max_volume_hm3": 5, "initial_volume_hm3": 1, "min_release_m3s": 200}
+    with pytest.raises(hm.SolveError, match="the least release of 'dam' in periods 1-2"):
         solve(dispatch_case([50, 50], {"a": (100, 10)}, plants=[dam]))

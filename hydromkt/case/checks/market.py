@@ -9,16 +9,11 @@ from hydromkt.case.checks.common import Tables, covers_horizon
 from hydromkt.case.options import Options
 from hydromkt.errors import Problem
 
-MAX_PERIODS = 20_000
-
 
 def horizon(tables: Tables, options: Options) -> Iterator[Problem]:
     periods = tables["periods"]
     if not periods.rows:
         yield periods.problem(None, None, "there is no period", "Add a row for period 1.")
-    if len(periods.rows) > MAX_PERIODS:
-        what = f"{len(periods.rows):,} periods are more than the limit of {MAX_PERIODS:,}"
-        yield periods.problem(None, None, what, "Use longer periods or split the horizon.")
     numbers = {row.period for row in periods.rows}
     for index, row in enumerate(periods.rows):
         if row.period > 1 and row.period - 1 not in numbers:

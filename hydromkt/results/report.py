@@ -1,0 +1,83 @@
+"""A result as one HTML page, with its charts drawn into it. It has no script and no link."""
+
+from collections.abc import Iterator
+from html import escape
+from typing import Any
+
+import pandas as pd
+import vl_convert
+
+MOST_ROWS = 40
+# Title, chart method, and the table that the chart needs.
+_CHARTS = (
+    ("Prices", "prices", "prices"),
+    ("Dispatch", "dispatch", "dispatch"),
+    ("Deviations", "deviations", "deliveries"),
+    ("Voltages", "voltages", "voltages"),
+    ("Reservoirs", "reservoirs", "hydro"),
+    ("Cascade", "cascade", "hydro"),
+    ("Cascade", "cascade", "plan"),
+    ("Network", "network", "flows"),
+)
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
+table { border-collapse: collapse; font-size: 13px }
+td, th { padding: .2rem .6rem; text-align: right; border-bottom: 1px solid #ddd }
+td:first-child, th:first-child { text-align: left }
+figure, section { margin: 0; overflow-x: auto }
+p { color: #555 }
+"""
+
+
+def report_html(result: Any) -> str:
+    name = escape(result.case.name)
+    body = [f"<h1>{name}</h1><p>{escape(result.case.description)}</p>{result._repr_html_()}"]
+    plot = result.plot
+    for title, method, table in _CHARTS:
+        if table in result.tables and hasattr(plot, method):
+            spec = getattr(plot, method)().to_dict(validate=False)
+            drawn = vl_convert.vegalite_to_svg(spec, allowed_base_urls=[])
+            body.append(
+                f"<h2>{title}</h2><figure>{drawn}<figcaption><p>{escape(spec['description'])}.</p></figcaption></figure>"
+            )
+    for title, table in _tables(result.tables):
+        shown = table.head(MOST_ROWS if title != "Audit" else None)
+        note = f"<p>The first {len(shown)} of {len(table):,} rows. The CSV files have all.</p>"
+        html = shown.to_html(index=False, border=0, na_rep="", float_format="{:,.2f}".format)
+        body.append(f"<h2>{title}</h2><section>{html}</section>{note * (len(shown) < len(table))}")
+    return (
+        '<!doctype html><html lang="en"><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{name}</title><style>{_STYLE}</style><body>{''.join(body)}</body></html>\n"
+    )
+
+
+def _tables(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame]]:
+    for title, name, label in (
+        ("Flows", "flows", "line"),
+        ("Interchanges", "interchanges", "link"),
+    ):
+        if len(tables.get(name, ())):
+            flows = tables[name].groupby(label)
+            summary = flows.agg(
+                least_mw=("flow_mw", "min"), most_mw=("flow_mw", "max"), rent=("rent", "sum")
+            )
+            yield f"{title}, by rent", summary.sort_values("rent", ascending=False).reset_index()
+    if "limits" in tables and len(bent := tables["limits"].query("excess > 1e-4")):
+        worst = bent.groupby("limit").excess.agg(periods="size", largest_excess="max")
+        yield "Limits relaxed at a penalty", worst.reset_index()
+    if "settlement" in tables:
+        yield (
+            "Settlement, by energy",
+            tables["settlement"].sort_values("energy_mwh", ascending=False, kind="stable"),
+        )
+    for title, name in (("Profits", "profits"), ("Offers", "offers"), ("Plan", "plan")):
+        if name in tables:
+            yield title, tables[name]
+    if "voltages" in tables:
+        yield "Units", tables["dispatch"].drop(columns=["period", "kind"])
+    audit = tables["audit"].sort_values("passed", kind="stable")
+    yield (
+        "Audit",
+        audit.assign(**{c: audit[c].map("{:.1e}".format) for c in ("violation", "tolerance")}),
+    )

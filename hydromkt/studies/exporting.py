@@ -1,0 +1,51 @@
+"""Write a case's model to a file, for other tools."""
+
+from os import PathLike
+from pathlib import Path
+
+import pyomo.environ as pyo
+
+from hydromkt.case.case import Case
+from hydromkt.case.offering import Producer
+from hydromkt.case.system import System
+from hydromkt.errors import CaseError, Problem
+from hydromkt.formats.writing import staged
+from hydromkt.formulations.kkt import expected_profit, kkt_model, prices_without_producer
+from hydromkt.solvers.external import write_model
+from hydromkt.solvers.program import Program
+from hydromkt.solvers.search import Search
+from hydromkt.studies.compose import build_model
+from hydromkt.studies.stages import Stages
+
+
+def export(case: Case, path: str | PathLike[str]) -> None:
+    """Write the model as an `.lp` or `.mps` file, with every line limit in it.
+
+    Where a study iterates, this is its first round. Quadratic costs appear as tangents.
+    """
+    target = Path(path).expanduser()
+    if target.suffix.lower() not in (".lp", ".mps"):
+        raise CaseError(
+            Problem(str(target), "unknown kind of model file", "End it in .lp or .mps.")
+        )
+    buses = case.options.network in ("auto", "factors")
+    case = case.with_options(network="angles") if buses else case.with_options()
+    if case.options.study == "equilibrium":
+        raise CaseError(
+            Problem(case.name, "an equilibrium is no linear model", "It cannot be exported.")
+        )
+    if case.options.study == "offering":
+        model = kkt_model(producer := Producer(case))
+        profit = expected_profit(model, producer, prices_without_producer(producer))
+        model.objective = pyo.Objective(expr=profit, sense=pyo.maximize)
+    else:
+        system = System(case)
+        model = (
+            Stages(system).whole_model()
+            if case.options.study == "coordination"
+            else build_model(system)
+        )
+        if model.separators:
+            Search(Program(model)).relax()  # adds the tangents that matter
+    with staged(target.parent) as scratch:
+        write_model(model, scratch / target.name)

@@ -25,7 +25,7 @@ class Field:
 def read_fields(path: Path) -> dict[str, Field]:
     fields: dict[str, Field] = {}
     closer, carried, in_comment, current = "", "", False, Field(0)
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(read_text(path, only_ascii_matters=True).split("\n"), 1):
         if in_comment or line.strip() == "%{":
             in_comment = line.strip() != "%}"
             continue

@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\xbf]")  # À to ÿ; in Windows-1252, pairs such as Ã©
 _HEADER_WITHIN = 30
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -45,20 +46,30 @@ def read_bytes(path: Path) -> bytes:
         raise CaseError(Problem(str(path), what, "Check the path and its permissions.")) from None
 
 
-def read_text(path: Path) -> str:
-    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252."""
+def read_text(path: Path, only_ascii_matters: bool = False) -> str:
+    """Decode by the byte-order mark, else as UTF-8, else as Windows-1252.
+
+    With `only_ascii_matters`, as where other letters stand only in comments, any code page will do.
+    """
     data = read_bytes(path)
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:2]:
         encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    errors = "replace" if only_ascii_matters else "strict"
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            text = data.decode(encoding).rstrip("\x1a")
-        except UnicodeDecodeError:
+            text = data.decode(encoding, errors).rstrip("\x1a")
+        except UnicodeDecodeError as error:
+            if encoding.startswith("utf-8") and b"\0" not in data and _UTF8_ACCENT.search(data):
+                what = "this row has a letter that is not UTF-8, though others in the file are"
+                line = len(error.object[: error.start + 1].splitlines())
+                remedy = "Retype it, and save the file as UTF-8."
+                raise CaseError(Problem(str(path), what, remedy, line)) from None
             continue
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise CaseError(Problem(str(path), "this is not a text file", "Save it as UTF-8 text."))
+    what = "this is not text in UTF-8, UTF-16 or Windows-1252"
+    raise CaseError(Problem(str(path), what, "Save it as UTF-8 text."))
 
 
 def read_table(path: Path, table: Table, decimal: str | None = None) -> RawTable:

@@ -32,13 +32,8 @@ def read_workbook(path: Path) -> Case:
     if title is None:
         remedy = "Add one, with format_version in cell A1 and 1 in B1."
         raise CaseError(Problem(str(path), f"there is no sheet named '{SETTINGS}'", remedy))
-    source, settings = f"{path}, sheet {title}", dict[str, Any](options={})
-    for _, cells in sheets.pop(title):
-        key, value = [*cells, "", ""][:2]
-        key = str(key).strip().lower()
-        if key and key != "setting" and value != "":
-            (settings["options"] if key in OPTIONS else settings)[key] = value
-    check_settings(settings, source)
+    source = f"{path}, sheet {title}"
+    settings = _settings(sheets.pop(title), source)
 
     def read(title: str, table: Table) -> RawTable:
         rows = sheets[title]
@@ -50,6 +45,32 @@ def read_workbook(path: Path) -> Case:
 
     parts = [(title, f"{path}, sheet {title}") for title in sheets]
     return assemble({"name": path.stem} | settings, source, parts, read, f"{path}, sheet {{}}")
+
+
+def _settings(rows: Rows, source: str) -> dict[str, Any]:
+    """Names stand in the column that holds `format_version`, and values in the next."""
+    rows = [(line, [c.strip() if isinstance(c, str) else c for c in row]) for line, row in rows]
+    at = next(
+        (k for _, row in rows for k, c in enumerate(row) if str(c).lower() == "format_version"), 0
+    )
+    settings: dict[str, Any] = {}
+    for line, cells in rows:
+        key, value = [*cells[at:], "", ""][:2]
+        key = str(key).lower()
+        if key in ("", "setting") or value == "":
+            continue
+        if key in settings:
+            raise CaseError(Problem(source, f"'{key}' is set twice", "Remove one.", line))
+        settings[key] = value
+    version = str(settings.get("format_version", ""))
+    if not version.isdecimal():
+        what = "format_version is missing or is not a whole number"
+        remedy = f"Put format_version in a cell, and {FORMAT_VERSION} in the cell to its right."
+        raise CaseError(Problem(source, what, remedy))
+    options = {key: settings.pop(key) for key in list(settings) if key in OPTIONS}
+    settings = {"options": options} | settings | {"format_version": int(version)}
+    check_settings(settings, source)
+    return settings
 
 
 def _read_sheets(path: Path) -> dict[str, Rows]:

@@ -24,8 +24,8 @@ def network_chart(system: System, price: pd.Series, shadow: pd.Series, when: str
     lines = lines.join(buses[["x", "y"]], on="b", how="inner", rsuffix="2")
     lines["shadow_price"] = lines.line.map(shadow)
     lines["state"] = np.where(lines.shadow_price > 1e-6, "congested", "not congested")
-    text = f"Map of the network {when}, with buses coloured by price and congested lines marked"
-    free = {"axis": None, "scale": alt.Scale(zero=False, nice=False, padding=18)}
+    text = f"Map of the network, with buses coloured by price {when} and congested lines marked"
+    free = {"axis": None, "scale": alt.Scale(zero=False, nice=False, padding=30)}
     place = {"x": alt.X("x:Q", **free), "y": alt.Y("y:Q", **free)}
     states = ["congested", "not congested"]
     wires = (

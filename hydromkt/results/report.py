@@ -19,6 +19,17 @@ _CHARTS = (
     ("Cascade", "cascade", "plan"),
     ("Network", "network", "flows"),
 )
+_RENT = "Flow is positive in the direction given in the case. Rent is in $, over the horizon."
+_KEYS = {
+    "Flows, by rent": _RENT,
+    "Interchanges, by rent": _RENT,
+    "Settlement, by energy": (
+        "Money is in $, over the horizon, and positive when received. The declared value is what a"
+        " participant's own offers or bids say that its energy is worth. Make-whole payments cover"
+        " losses, and buyers pay for them, and for reserve, as uplift."
+    ),
+    "Audit": "The worst violation of each rule, recomputed from the schedule without the model.",
+}
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem }
 table { border-collapse: collapse; font-size: 13px }
@@ -32,6 +43,7 @@ p { color: #555 }
 def report_html(result: Any) -> str:
     name = escape(result.case.name)
     body = [f"<h1>{name}</h1><p>{escape(result.case.description)}</p>{result._repr_html_()}"]
+    body += [f"<p><strong>Warning:</strong> {escape(str(note))}</p>" for note in result.case.notes]
     plot = result.plot
     for title, method, table in _CHARTS:
         if table in result.tables and hasattr(plot, method):
@@ -43,8 +55,10 @@ def report_html(result: Any) -> str:
     for title, table in _tables(result.tables):
         shown = table.head(MOST_ROWS if title != "Audit" else None)
         note = f"<p>The first {len(shown)} of {len(table):,} rows. The CSV files have all.</p>"
-        html = shown.to_html(index=False, border=0, na_rep="", float_format="{:,.2f}".format)
-        body.append(f"<h2>{title}</h2><section>{html}</section>{note * (len(shown) < len(table))}")
+        html = shown.to_html(index=False, border=0, na_rep="", float_format="{:z,.2f}".format)
+        key = f"<p>{_KEYS[title]}</p>" if title in _KEYS else ""
+        cut = len(shown) < len(table)
+        body.append(f"<h2>{title}</h2>{key}<section>{html}</section>{note * cut}")
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -67,10 +81,9 @@ def _tables(tables: dict[str, pd.DataFrame]) -> Iterator[tuple[str, pd.DataFrame
         worst = bent.groupby("limit").excess.agg(periods="size", largest_excess="max")
         yield "Limits relaxed at a penalty", worst.reset_index()
     if "settlement" in tables:
-        yield (
-            "Settlement, by energy",
-            tables["settlement"].sort_values("energy_mwh", ascending=False, kind="stable"),
-        )
+        paid = tables["settlement"].sort_values("energy_mwh", ascending=False, kind="stable")
+        rent = paid.role == "network"  # it has no energy, but must not be cut from a long table
+        yield "Settlement, by energy", pd.concat([paid[rent], paid[~rent]])
     for title, name in (("Profits", "profits"), ("Offers", "offers"), ("Plan", "plan")):
         if name in tables:
             yield title, tables[name]

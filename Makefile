@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: book test lint setup clean
+.PHONY: book test browse lab lint setup clean
 
 book: setup
 	$(BIN)/hydromkt book
 
 test: setup
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --ignore tests/browser
+
+# Opens every page of the built book in Chromium.
+browse: setup
+	$(BIN)/pytest -q tests/browser
+
+lab: setup
+	$(BIN)/python -m pip install --quiet -c constraints.txt jupyterlab
+	$(BIN)/python -m hydromkt.book.plain notebooks
+	$(BIN)/jupyter lab notebooks
 
 lint: setup
 	$(BIN)/ruff check .
@@ -18,7 +27,7 @@ setup: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[book,dev,sweep]"
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[book,dessem,dev,sweep]"
 	touch $@
 
 clean:

@@ -1,6 +1,9 @@
 format: jb-book
 root: chapters/introduction
 parts:
+  - caption: Before you start
+    chapters:
+      - file: chapters/reading
   - caption: The day-ahead auction
     numbered: 2
     chapters:
@@ -30,14 +33,18 @@ parts:
     numbered: 2
     chapters:
       - file: chapters/your-system
+      - file: chapters/brazil
   - caption: Evidence
     chapters:
+      - file: chapters/scorecard
       - file: chapters/ledger
+      - file: chapters/misprints
       - file: chapters/equations
-      - file: chapters/notation
-      - file: chapters/bibliography
   - caption: Reference
     chapters:
+      - file: chapters/notation
+      - file: chapters/glossary
+      - file: chapters/bibliography
       - file: docs/case-format
       - file: docs/other-formats
       - file: docs/command-line
@@ -45,3 +52,5 @@ parts:
       - file: docs/architecture
       - file: docs/writing-chapters
       - file: docs/benchmarks
+      - file: docs/brazil-day
+      - file: docs/publishing

@@ -154,12 +154,18 @@ def reproduce(
     chapters: Annotated[list[str] | None, typer.Argument(help="Names; all by default.")] = None,
     full: Full = False,
     out: BuildFolder = Path("_build"),
+    parameters: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", "--param", metavar="NAME=VALUE", help="Change a chapter's parameter."
+        ),
+    ] = None,
 ) -> None:
     """Run chapters and check their figures against the papers, into ledger.csv."""
     _need_book_extra()
     from hydromkt.book.reproduce import reproduce as run
 
-    if not run(chapters or [], out, full).as_expected:
+    if not run(chapters or [], out, full, _pairs(parameters)).as_expected:
         raise typer.Exit(FAILED)
 
 
@@ -180,6 +186,10 @@ def _load(source: str, changes: dict[str, Any] | None = None) -> "Case":
 
     case = load(source)
     case.options = case.options.updated(changes or {}, "command line")
+    for r in case._rows("provenance"):
+        print(
+            f"{r.file:<21}{r.record:<19}{r.count:>6}  {r.fate:<13}{r.note or ''}", file=sys.stderr
+        )
     for note in case.notes:
         print(f"Warning: {note}", file=sys.stderr)
     return case

@@ -1,6 +1,7 @@
 """Build the HTML book from executed chapters."""
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -11,14 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-import pandas as pd
+import yaml
 
 from hydromkt.book.equation_index import index_markdown
-from hydromkt.book.ledger import VERDICTS
-from hydromkt.book.ledger_html import ledger_table
+from hydromkt.book.ledger_pages import ledger_markdown, scorecard_markdown
 from hydromkt.book.notebook import CHART_MIME, LEDGER_MIME
+from hydromkt.book.plain import glued_values, plain_notebook
 from hydromkt.book.reproduce import Reproduction
-from hydromkt.equations import PAPERS
 
 
 def build_html(reproduction: Reproduction, out: Path) -> bool:
@@ -32,6 +32,9 @@ def build_html(reproduction: Reproduction, out: Path) -> bool:
         return False
     shutil.rmtree(html, ignore_errors=True)
     (source / "_build" / "html").rename(html)
+    for name, notebook in reproduction.notebooks.items():  # what the download button gives
+        plain = plain_notebook(notebook, reproduction.root, glued_values(notebook))
+        nbformat.write(plain, html / "_sources" / "chapters" / f"{name}.ipynb")
     print(f"The book is at {html / 'index.html'}")
     return True
 
@@ -42,10 +45,14 @@ def stage(reproduction: Reproduction, source: Path) -> Path:
     shutil.rmtree(source, ignore_errors=True)
     for folder in ("chapters", "docs"):
         shutil.copytree(root / folder, source / folder)
-    for name in ("_config.yml", "_toc.yml"):
-        shutil.copy(root / name, source)
+    shutil.copy(root / "_toc.yml", source)
+    (source / "_config.yml").write_text(_configuration(root), encoding="utf-8")
 
-    generated = {"ledger": ledger_markdown(reproduction.ledger), "equations": index_markdown(root)}
+    generated = {
+        "ledger": ledger_markdown(reproduction.ledger, reproduction.record),
+        "scorecard": scorecard_markdown(reproduction.ledger),
+        "equations": index_markdown(root),
+    }
     for name, notebook in reproduction.notebooks.items():
         (source / "chapters" / f"{name}.md").unlink()
         nbformat.write(_for_the_web(notebook), source / "chapters" / f"{name}.ipynb")
@@ -59,17 +66,17 @@ def stage(reproduction: Reproduction, source: Path) -> Path:
     return source
 
 
-def ledger_markdown(ledger: pd.DataFrame) -> str:
-    lines = ["| Paper | Basis | Agrees | Differs | Unavailable |", "|---|---|--:|--:|--:|"]
-    papers = [paper for paper in PAPERS if paper in set(ledger.paper)]
-    for paper in papers:
-        for basis, rows in ledger[ledger.paper == paper].groupby("basis", sort=False):
-            counts = " | ".join(str((rows.verdict == verdict).sum()) for verdict in VERDICTS)
-            lines.append(f"| {PAPERS[paper].authors} | {basis} | {counts} |")
-    for paper in papers:
-        table = ledger_table(ledger[ledger.paper == paper])
-        lines += ["", f"## {PAPERS[paper].authors}", "", table]
-    return "\n".join(lines)
+def _configuration(root: Path) -> str:
+    """Buttons for the repository and for Binder appear once the environment gives its address."""
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    if url := os.environ.get("HYDROMKT_REPOSITORY"):
+        config["repository"] = {"url": url, "branch": os.environ.get("HYDROMKT_BRANCH", "main")}
+        config["html"]["use_repository_button"] = True
+        config["launch_buttons"] = {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        }
+    return yaml.safe_dump(config)
 
 
 def _for_the_web(notebook: Any) -> Any:

@@ -28,6 +28,11 @@ def label(numbers: range) -> str:
     return f"({numbers[0]})" + (f"–({numbers[-1]})" if len(numbers) > 1 else "")
 
 
+def citation_words(text: str) -> str:
+    paper, spans = parse_citation(text)
+    return f"{PAPERS[paper].authors} {', '.join(map(label, spans))}"
+
+
 def implemented() -> dict[tuple[str, int], list[str]]:
     for layer in _LAYERS:  # importing a module registers its declarations
         for module in pkgutil.walk_packages([str(PACKAGE / layer)], f"hydromkt.{layer}."):

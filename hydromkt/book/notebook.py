@@ -1,6 +1,7 @@
 """What a chapter calls: to quote a number, read a printed table and report to the ledger."""
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
 import altair as alt
@@ -31,6 +32,8 @@ def published_table(paper: str, name: str) -> pd.DataFrame:
 
 def glue(**values: Any) -> None:
     """Make values quotable in the chapter's prose, as {glue:text}`name:,.1f`."""
+    if not find_spec("myst_nb"):
+        return  # a downloaded chapter has its numbers written in
     from myst_nb import glue as remember
 
     for name, value in values.items():

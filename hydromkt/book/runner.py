@@ -5,10 +5,11 @@ import json
 import os
 import sys
 import tempfile
+from copy import deepcopy
 from dataclasses import dataclass
 from importlib.metadata import distributions
 from pathlib import Path
-from time import perf_counter
+from time import perf_counter, time
 from typing import Any
 
 import jupytext
@@ -18,6 +19,14 @@ import papermill
 from hydromkt.paths import PACKAGE
 
 _KERNEL = "hydromkt"
+# A chapter's assertions are about its own parameters, so they are skipped under others.
+_NO_ASSERTS = """
+import ast
+class SkipAsserts(ast.NodeTransformer):
+    def visit_Assert(self, node):
+        return ast.copy_location(ast.Pass(), node)
+get_ipython().ast_transformers.append(SkipAsserts())
+"""
 
 
 @dataclass(frozen=True)
@@ -28,24 +37,39 @@ class Execution:
 
 
 def inputs_digest(root: Path) -> str:
-    """A hash of the library, the data and the versions of all installed packages."""
+    """A hash of the library and the data."""
     digest = hashlib.sha256()
     data = root / "data"
     for base, files in ((PACKAGE, PACKAGE.rglob("*.py")), (data, data.rglob("*"))):
         for path in sorted(files):
             if path.is_file() and "__pycache__" not in path.parts:
                 digest.update(f"{path.relative_to(base)}\0".encode() + path.read_bytes())
-    digest.update(str(sorted({(d.name, d.version) for d in distributions()})).encode())
     return digest.hexdigest()
 
 
-def execute(chapter: Path, folder: Path, digest: str, full: bool) -> Execution:
+def parameters_of(chapter: Path) -> dict[str, Any]:
+    """The names that a chapter's `parameters` cell sets, with their values."""
+    values: dict[str, Any] = {}
+    for cell in jupytext.read(chapter, fmt="md:myst").cells:
+        if "parameters" in cell.metadata.get("tags", []):
+            exec(cell.source, {}, values)
+    return values
+
+
+def execute(chapter: Path, folder: Path, digest: str, parameters: dict[str, Any]) -> Execution:
     """Changes the process's environment and folder, so call it in a process of its own."""
     notebook = jupytext.read(chapter, fmt="md:myst")
     cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    takes_parameters = any("parameters" in cell.metadata.get("tags", []) for cell in cells)
-    parameters = {"full": True} if full and takes_parameters else {}
-    key = [digest, parameters, [(cell.source, cell.metadata.get("tags")) for cell in cells]]
+    installed = sorted({(d.name, d.version) for d in distributions()})
+    code = [(cell.source, cell.metadata.get("tags")) for cell in cells]
+    outside = [time() for v in parameters.values() if isinstance(v, str) and v and Path(v).exists()]
+    key = [
+        digest,
+        installed,
+        parameters,
+        code,
+        outside,
+    ]  # a run on the user's files is never reused
     key_digest = hashlib.sha256(json.dumps(key).encode()).hexdigest()
 
     stored, seconds = folder.resolve() / f"{chapter.stem}.ipynb", None
@@ -66,7 +90,7 @@ def execute(chapter: Path, folder: Path, digest: str, full: bool) -> Execution:
     ran = [
         c
         for c in done.cells
-        if c.cell_type == "code" and "injected-parameters" not in c.metadata.tags
+        if c.cell_type == "code" and not {"injected", "injected-parameters"} & {*c.metadata.tags}
     ]
     for number, (cell, result) in enumerate(zip(cells, ran, strict=True), 1):
         cell.outputs, cell.execution_count = result.outputs, number
@@ -92,7 +116,14 @@ def _run(notebook: Any, stored: Path, parameters: dict[str, Any]) -> Any:
         argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
         argv.append("--IPKernelApp.log_level=CRITICAL")
         spec.write_text(json.dumps({"argv": argv, "display_name": _KERNEL, "language": "python"}))
-        os.environ.update(JUPYTER_PATH=name, HYDROMKT_QUIET="1")
+        os.environ.update(JUPYTER_PATH=name, HYDROMKT_QUIET="1", OMP_NUM_THREADS="1")
+        notebook = deepcopy(notebook)
+        if parameters.keys() - {"full"}:
+            notebook.cells.insert(
+                0, nbformat.v4.new_code_cell(_NO_ASSERTS, metadata={"tags": ["injected"]})
+            )
+        charts = nbformat.v4.new_code_cell("import hydromkt.book", metadata={"tags": ["injected"]})
+        notebook.cells.insert(0, charts)  # which selects the offline way to draw them
         nbformat.write(notebook, scratch / "chapter.ipynb")
         return papermill.execute_notebook(
             scratch / "chapter.ipynb",

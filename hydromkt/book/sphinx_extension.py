@@ -1,8 +1,5 @@
 """Sphinx additions: real source beside the maths, citations of equations, and offline charts."""
 
-import inspect
-import pkgutil
-import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -10,9 +7,8 @@ import vl_convert
 from docutils import nodes
 from docutils.parsers.rst import Directive
 
-from hydromkt.book.equation_index import label, parse_citation
-from hydromkt.equations import PAPERS
-from hydromkt.paths import PACKAGE
+from hydromkt.book.equation_index import citation_words
+from hydromkt.book.source import source_of
 
 STATIC = Path(__file__).parent / "static"
 
@@ -24,12 +20,9 @@ class Source(Directive):
 
     def run(self) -> list[Any]:
         try:
-            target = pkgutil.resolve_name(f"hydromkt.{self.arguments[0]}")
+            path, code = source_of(self.arguments[0])
         except (ImportError, AttributeError) as error:
             raise self.error(f"no such code: {error}") from None
-        target = getattr(target, "func", None) or getattr(target, "fget", target)  # a property
-        code = textwrap.dedent(inspect.getsource(target))
-        path = Path(inspect.getfile(target)).resolve().relative_to(PACKAGE.parent).as_posix()
         block = nodes.literal_block(code, code, language="python")
         caption = nodes.paragraph("", "", nodes.literal(path, path), classes=["source-path"])
         return [nodes.container("", caption, block, classes=["library-source"])]
@@ -54,10 +47,9 @@ class Diagram(Directive):
 def paper_role(name: str, raw: str, text: str, line: int, inliner: Any, **_: Any) -> Any:
     """{paper}`pereira 13-14` reads 'Pereira et al. (13)–(14)', and feeds the equation index."""
     try:
-        paper, spans = parse_citation(text)
+        words = citation_words(text)
     except ValueError as error:
         return [], [inliner.reporter.error(str(error), line=line)]
-    words = f"{PAPERS[paper].authors} {', '.join(map(label, spans))}"
     return [nodes.inline(raw, words, classes=["paper-equation"])], []
 
 
@@ -70,7 +62,13 @@ def _write_scripts(app: Any) -> None:
     target.write_text(f"(function () {{\n{bundle}\n}})();", "utf-8")
 
 
-def _add_chart_scripts(app: Any, page: str, template: str, context: Any, tree: Any) -> None:
+def _adjust_scripts(app: Any, page: str, template: str, context: Any, tree: Any) -> None:
+    # Live code is off, yet its settings are added twice, which is an error in the browser.
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes}".lower()
+    ]
     if 'class="chart"' in context.get("body", ""):
         app.add_js_file("vega-bundle.js", loading_method="defer")
         app.add_js_file("charts.js", loading_method="defer")
@@ -82,5 +80,5 @@ def setup(app: Any) -> dict[str, bool]:
     app.add_role("paper", paper_role)
     app.add_css_file("book.css")
     app.connect("builder-inited", _write_scripts)
-    app.connect("html-page-context", _add_chart_scripts)
+    app.connect("html-page-context", _adjust_scripts, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

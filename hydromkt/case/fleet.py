@@ -21,6 +21,7 @@ class CombinedCycle(NamedTuple):
     units: list[str]
     moves: dict[tuple[str, str], float]  # those allowed, with their costs
     ramp_mw: float
+    free: bool  # every move is allowed, at no cost
 
 
 class Fleet:
@@ -102,7 +103,9 @@ class Fleet:
             own = {move: cost for move, cost in moves.items() if set(move) & set(units)}
             every = dict.fromkeys(permutations([OFF, *units], 2), 0.0)
             if units:
-                self.cycles[cycle.cycle] = CombinedCycle(units, own or every, cycle.switch_ramp_mw)
+                self.cycles[cycle.cycle] = CombinedCycle(
+                    units, own or every, cycle.switch_ramp_mw, not own
+                )
 
     def _commits(self, unit: Unit) -> bool:
         name = unit.unit

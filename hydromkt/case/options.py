@@ -40,6 +40,12 @@ class Options:
         "interpolation",
         choices=("interpolation", "cuts", "constant"),
     )
+    cut_tolerance: float = column(
+        "Production cuts that matter less than this share of full power are dropped",
+        0.002,
+        minimum=1e-5,
+        maximum=1,
+    )
     network: str = column(
         "`angles` or participation `factors` for the buses; `areas` or `off` merge them. `auto` "
         "takes factors, unless there are losses or the formulation is literal",

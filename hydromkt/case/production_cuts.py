@@ -9,7 +9,6 @@ from scipy.spatial import ConvexHull
 from hydromkt.case.plant_curve import PlantCurve
 
 VOLUMES, DISCHARGES, SPILLS = 3, 9, 3  # points sampled on each axis
-CLOSE_ENOUGH = 2e-3  # of full power: a facet that matters less than this is dropped
 
 
 class ProductionCuts(NamedTuple):
@@ -29,7 +28,11 @@ def true_power(curve: PlantCurve, volume: float, discharge: float, spill: float)
 
 
 def build_cuts(
-    curve: PlantCurve, volumes: tuple[float, float], discharge: float, spill: float
+    curve: PlantCurve,
+    volumes: tuple[float, float],
+    discharge: float,
+    spill: float,
+    tolerance: float,
 ) -> ProductionCuts:
     """Over a range of volume, and up to a greatest discharge and spill."""
     low, span = np.array([volumes[0], 0, 0]), np.array([volumes[1] - volumes[0], discharge, spill])
@@ -52,7 +55,7 @@ def build_cuts(
     heights = _heights(planes, points)
     while (
         excess := _heights(np.array(kept), points).min(1) - heights.min(1)
-    ).max() > CLOSE_ENOUGH * full:
+    ).max() > tolerance * full:
         at = excess.argmax()
         touching = np.flatnonzero(heights[at] <= heights[at].min() + 1e-6 * full)
         kept.append(planes[touching[heights[:, touching].sum(0).argmin()]])

@@ -78,7 +78,13 @@ class River:
             flood = max(flow, 2 * self._natural_flow(name), 2 * plant.min_spill_m3s)
             low = max(plant.min_volume_hm3, plant.initial_volume_hm3 - hm3 * flood)
             high = min(plant.max_volume_hm3, plant.initial_volume_hm3 + hm3 * flood)
-            cuts[name] = build_cuts(curve, (low, high), flow, min(plant.max_spill_m3s, flood))
+            cuts[name] = build_cuts(
+                curve,
+                (low, high),
+                flow,
+                min(plant.max_spill_m3s, flood),
+                self.options.cut_tolerance,
+            )
         return cuts
 
     @cached_property

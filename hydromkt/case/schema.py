@@ -21,7 +21,7 @@ class Column:
     name: str
     kind: type
     doc: str
-    default: Any = MISSING
+    default: Any = field(default_factory=lambda: MISSING)
     minimum: float | None = None
     maximum: float | None = None
     positive: bool = False

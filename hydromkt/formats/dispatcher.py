@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hydromkt.case.case import Case
 from hydromkt.errors import CaseError, Problem, suggest
+from hydromkt.formats.dessem.reader import is_deck, read_deck
 from hydromkt.formats.folder import read_folder, write_folder
 from hydromkt.formats.matpower import read_matpower
 from hydromkt.formats.pglib_uc import read_pglib_uc
@@ -31,6 +32,8 @@ def load(source: str | PathLike[str]) -> Case:
         return read_folder(path)
     if str(source) in shipped:
         return read_folder(shipped[str(source)])
+    if path.is_dir() and is_deck(path):
+        return read_deck(path)
     if path.is_dir():
         remedy = "Add one, with the line format_version = 1."
         raise CaseError(Problem(str(path), "the folder has no case.toml", remedy))

@@ -48,7 +48,7 @@ def read_pglib_uc(path: Path) -> Case:
                 )
     except KeyError as error:
         raise CaseError(Problem(str(path), f"{place} has no {error}", _REMEDY)) from None
-    except (TypeError, ValueError, AttributeError, IndexError) as error:
+    except (TypeError, ValueError, AttributeError, IndexError, OverflowError) as error:
         raise CaseError(Problem(str(path), f"{place} is malformed ({error})", _REMEDY)) from None
     return Case(
         path.stem,

@@ -1,8 +1,14 @@
 """Minimum up and down times, counted in hours so that periods may differ in length."""
 
+from typing import Any
+
+import pyomo.environ as pyo
+
 from hydromkt.case.system import System
 from hydromkt.equations import implements
-from hydromkt.formulations.model import SKIP, Model
+from hydromkt.formulations.model import SKIP, Expression, Model
+
+LONG_WINDOW = 24  # periods
 
 
 @implements("bregadioli", 34, 37)
@@ -46,16 +52,32 @@ def define_minimum_times(m: Model, system: System) -> None:
 
 def define_tight_minimum_times(m: Model, system: System) -> None:
     """Look back instead: a recent start means on, and a recent stop means off."""
-    time = system.time
+    time, total = system.time, _WindowSums(m)
 
     @m.Constraint(m.committed, m.periods)
     def stays_on(m: Model, i: str, t: int) -> object:
-        recent = time.recent(t, system.units[i].min_up_h)
-        return sum(m.start[i, k] for k in recent) <= m.on[i, t]
+        return total(m.start, i, time.recent(t, system.units[i].min_up_h)) <= m.on[i, t]
 
     @m.Constraint(m.committed, m.periods)
     def stays_off(m: Model, i: str, t: int) -> object:
-        recent = time.recent(t, system.units[i].min_down_h)
-        return sum(m.stop[i, k] for k in recent) <= 1 - m.on[i, t]
+        return total(m.stop, i, time.recent(t, system.units[i].min_down_h)) <= 1 - m.on[i, t]
 
     m.start_or_stop.deactivate()  # these two imply it
+
+
+class _WindowSums:
+    """Sums over a window. A long one is the difference of two running totals, to stay sparse."""
+
+    def __init__(self, m: Model) -> None:
+        m.running_total, m.running = pyo.VarList(domain=pyo.NonNegativeReals), pyo.ConstraintList()
+        self._m, self._totals = m, dict[tuple[str, str], list[Expression]]()
+
+    def __call__(self, events: Any, unit: str, window: range) -> Expression:
+        key = events.name, unit
+        if len(window) <= LONG_WINDOW and key not in self._totals:
+            return sum(events[unit, k] for k in window)
+        totals = self._totals.setdefault(key, [0])
+        for k in range(len(totals), window[-1] + 1):
+            totals.append(self._m.running_total.add())
+            self._m.running.add(totals[k] == totals[k - 1] + events[unit, k])
+        return totals[window[-1]] - totals[window[0] - 1]

@@ -33,6 +33,7 @@ class Model(pyo.ConcreteModel):
         self.outflows: dict[tuple[Any, int], list[Expression]] = defaultdict(
             list
         )  # besides release
+        self.switches: dict[tuple[str, int], Any] = {}  # of the configurations of combined cycles
         self.phases: dict[tuple[str, int], Any] = {}  # of the units that have trajectories
         self.tie_breaks: list[Expression] = []  # minimised among equally good solutions
         self.excuses: list[Excuse] = []

@@ -21,11 +21,7 @@ class Phase(NamedTuple):
 
 def switches(m: Model, system: System, i: str, t: int) -> tuple[Expression, Expression]:
     """Whether a configuration takes over from another one, and whether it hands over."""
-    if system.units[i].cycle not in system.cycles:
-        return 0, 0
-    moves = [move for move in system.cycles[system.units[i].cycle or ""].moves if all(move)]
-    joined = sum(m.move[a, b, t] for a, b in moves if b == i)
-    return joined, sum(m.move[a, b, t] for a, b in moves if a == i)
+    return m.switches.get((i, t), (0, 0))
 
 
 def from_cold(m: Model, system: System, i: str, t: int) -> tuple[Expression, Expression]:

@@ -43,7 +43,7 @@ def steps(system: System, i: str, t: int) -> Steps:
     return Steps(min(up, now), min(down, then), min(start, now), min(stop, then), now, then)
 
 
-def _limited_steps(system: System) -> dict[tuple[str, int], Steps]:
+def limited_steps(system: System) -> dict[tuple[str, int], Steps]:
     """For each unit with a ramp limit, the periods whose previous output is known."""
     return {
         (i, t): steps(system, i, t)
@@ -59,7 +59,7 @@ def _limited_steps(system: System) -> dict[tuple[str, int], Steps]:
 @implements("bregadioli", 31, 32, 33)
 @implements("pereira", 55, 56, 57)
 def define_ramps(m: Model, system: System) -> None:
-    step = _limited_steps(system)
+    step = limited_steps(system)
     m.available = pyo.Var(m.units, m.periods, domain=pyo.NonNegativeReals)
 
     @m.Constraint(m.units, m.periods)
@@ -90,7 +90,7 @@ def define_ramps(m: Model, system: System) -> None:
 
 def define_tight_ramps(m: Model, system: System) -> None:
     """Ramps on the output above the minimum, and no row that cannot bind."""
-    step = _limited_steps(system)
+    step = limited_steps(system)
 
     def least(i: str, t: int) -> float:
         return system.minimum[i][t] if t else phase(m, system, i, 0).power

@@ -113,10 +113,9 @@ class Result:
             lines["WARNING"] = "; ".join(self.warnings.warning)
         if self.future_cost:
             lines["future cost"] = f"{self.future_cost:,.2f}, included above but not in the gap"
-        if "limits" in self.tables and len(
-            bent := self.limits.query("excess > 1e-4").limit.unique()
-        ):
-            lines["relaxed"] = f"{len(bent)} limit(s), at a penalty: see the limits table"
+        if "limits" in self.tables and len(bent := self.limits.query("excess > 1e-4")):
+            worst = bent.groupby("limit", sort=False).excess.max().items()
+            lines["relaxed"] = "; ".join(f"{name} by up to {most:,.4g}" for name, most in worst)
         if "table_rounds" in self.tables:
             how = (
                 "cycled, and were held at their lowest"

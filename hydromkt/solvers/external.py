@@ -79,4 +79,4 @@ def write_model(model: Any, path: Path) -> None:
     def label(component: Any) -> str:
         return f"{re.sub(r'[^A-Za-z0-9]+', '_', component.name)[:80].strip('_')}_{next(number)}"
 
-    model.write(str(path), format=path.suffix[1:].lower(), io_options={"labeler": label})
+    model.write(str(path), io_options={"labeler": label})

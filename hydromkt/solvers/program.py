@@ -26,6 +26,7 @@ _STATUS_NAMES = {
     _STATUS.kInterrupt: "interrupted",
 }
 _ZERO_DUAL = 1e-7
+_TIE_ITERATIONS = 20_000
 _LARGE = 30_000  # coefficients, above which an interior point beats a cold simplex
 
 
@@ -59,6 +60,7 @@ class Program:
         self.integers = np.empty(0, dtype=np.int32)
         self.values = self._duals = self._lower = self._upper = np.empty(0)
         self._relaxed = self._started = False
+        self.suits_interior = False  # true of rivers and networks, but not of commitment alone
         self.interior = False  # asks for the interior-point method in the next solve
         self.interrupted = False  # whether Ctrl-C came during any run, even one that finished
         self.sync()
@@ -121,7 +123,12 @@ class Program:
         # HiGHS times a search from its own start, but a linear program over all earlier runs.
         searching = len(self.integers) > 0 and not self._relaxed
         self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
-        cold = not searching and highs.getNumNz() > _LARGE and not highs.getBasis().valid
+        cold = (
+            self.suits_interior
+            and not searching
+            and highs.getNumNz() > _LARGE
+            and not highs.getBasis().valid
+        )
         self.set(solver="hipo" if cold or self.interior else "choose")
         self.interior = False
         interrupted = run(highs, watcher, began)
@@ -195,9 +202,11 @@ class Program:
         active = np.clip(np.array(solution.row_value)[rows], lower, upper)
         highs.changeRowsBounds(len(rows), rows, active, active)
         self.set_objective(*self.linear(expression), maximise=False)
+        self.set(simplex_iteration_limit=_TIE_ITERATIONS, simplex_strategy=4)  # primal
         with self.fixed(columns, values[columns]):
             if self.solve().objective is None:
                 self.values = values  # any optimum will do
+        self.set(simplex_iteration_limit=2**31 - 1, simplex_strategy=1)
         highs.changeRowsBounds(len(rows), rows, lower, upper)
         self.set_objective(self.costs, self.offset, self.maximises)
         self._duals = duals

@@ -20,7 +20,7 @@ _NO_LIMIT = 2**31 - 1
 class Search:
     """One time budget and one progress display, over any number of solver runs.
 
-    It takes three things from the program's model, if it has them. Each of `separators` adds the
+    It takes some things from the program's model, if it has them. Each of `separators` adds the
     rows that the model's present values break, and says how many. `guesses` guide the dive.
     `future_cost` is a part of the objective that the gap must not be measured against.
     """
@@ -48,22 +48,22 @@ class Search:
 
     def run(self, nodes: int = _NO_LIMIT, start: np.ndarray | None = None) -> Outcome:
         """Leave the best solution found in `program.values`. `start` is a known solution."""
-        relaxation = self.relax()
-        if relaxation.objective is None or not len(self.program.integers):
-            return relaxation
         program = self.program
-        relaxed = program.values[program.integers]
-        self.dive(relaxation)
-        if start is not None:
-            program.values = start
-            self._record(Outcome("optimal", float(program.costs @ start + program.offset), inf))
-        if not self.closed and not program.interrupted:
-            # Where the relaxation and the dive agree, they are nearly always right.
-            dived = (
-                relaxed.round() if self._incumbent is None else self._incumbent[program.integers]
-            )
-            agreed = np.abs(relaxed - dived) < 1e-6
-            self.restricted(agreed, relaxed.round(), _SHARE * self.seconds_left, _NEARBY_NODES)
+        with program.fixed(program.integers):  # undoes what the screen holds off
+            relaxation = self.relax(screened=True)
+            if relaxation.objective is None or not len(program.integers):
+                return relaxation
+            relaxed = program.values[program.integers]
+            self.dive(relaxation)
+            if start is not None:
+                program.values = start
+                self._record(Outcome("optimal", float(program.costs @ start + program.offset), inf))
+            if not self.closed and not program.interrupted:
+                # Where the relaxation and the dive agree, they are nearly always right.
+                best = self._incumbent
+                dived = relaxed.round() if best is None else best[program.integers]
+                agreed = np.abs(relaxed - dived) < 1e-6
+                self.restricted(agreed, relaxed.round(), _SHARE * self.seconds_left, _NEARBY_NODES)
         return self.exhaust(nodes)
 
     def within_bounds(self) -> Outcome:
@@ -81,21 +81,42 @@ class Search:
     def dive(self, relaxation: Outcome) -> None:
         program, deadline = self.program, perf_counter() + 2 * _SHARE * self.seconds_left
         patience = max(self.gap, 1e-4) * self.scale / 4
-        program.set(simplex_iteration_limit=max(2000, program.size["constraints"] // 3))
+        program.set(
+            simplex_iteration_limit=min(max(2000, program.size["constraints"] // 3), 30_000)
+        )
         with program.relaxed(), program.fixed(program.integers):
             dive = Dive(program, lambda: self.linear(deadline), self._guesses, patience)
             outcome = dive.run(relaxation)
         program.set(simplex_iteration_limit=_NO_LIMIT)
         self._record(outcome)
 
-    def relax(self) -> Outcome:
-        """Begin afresh, with the bound from the linear relaxation."""
+    def relax(self, screened: bool = False) -> Outcome:
+        """Begin afresh, with the bound from the linear relaxation.
+
+        If `screened`, the groups of the model's `screen` are held off while they could gain little.
+        """
         self._best, self._bound, self._incumbent = inf, -inf, None
-        with self.program.relaxed():
-            outcome = self.linear(self.deadline)
-        if outcome.objective is not None:
-            self._bound, self.scale = self._sign * outcome.objective, self._present(outcome)
-        return outcome
+        program, screen = self.program, getattr(self.program.model, "screen", None)
+        groups = [program.columns(group) for group in screen.groups] if screen and screened else []
+        held = np.ones(len(groups), dtype=bool)
+        with program.relaxed():
+            while True:
+                for columns, off in zip(groups, held, strict=True):
+                    program.set_bounds(columns, 0.0 * columns, 0.0 * columns + (not off))
+                outcome = self.linear(self.deadline)
+                if outcome.objective is None:
+                    if outcome.status != "infeasible" or not held.any():
+                        return outcome
+                    held[:] = False
+                    continue
+                self.scale = self._present(outcome)
+                gains = held * screen.gains(program) if screen and held.any() else 0.0 * held
+                order = np.argsort(gains)
+                too_much = order[np.cumsum(gains[order]) > self.gap * self.scale / 4]
+                if not len(too_much):
+                    self._bound = self._sign * outcome.objective - gains.sum()
+                    return outcome
+                held[too_much] = False
 
     def linear(self, deadline: float = inf) -> Outcome:
         """Solve the program, now free of integers, until it breaks none of the lazy rows."""

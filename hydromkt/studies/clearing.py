@@ -19,6 +19,7 @@ from hydromkt.solvers.pump import pump
 from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
 from hydromkt.studies.pricing import Multipliers
+from hydromkt.studies.screening import Screen
 from hydromkt.studies.tables import solution_tables
 
 
@@ -32,7 +33,9 @@ class Cleared(NamedTuple):
 def clear(case: Case, watcher: Watcher | None) -> Result:
     began, options, system = perf_counter(), case.options, System(case)
     model = build_model(system)
+    model.screen = Screen(model, system)
     program = Program(model, options.threads)
+    program.suits_interior = bool(system.plants) or hasattr(model, "angle")
     search = Search(program, options.gap, options.time_limit, watcher, began)
     found, objective, future_cost, tables = _clear_until_sound(search, model, system)
     # Rounding in the re-solve must not put the objective beyond its own bound.

@@ -23,6 +23,7 @@ from hydromkt.formulations import (
     reserves,
     reservoirs,
     table_limits,
+    tightening,
     trajectories,
     waterworks,
 )
@@ -41,6 +42,8 @@ _UNITS: dict[str, list[Builder]] = {
         offers.define_offers_above_minimum,
         minimum_times.define_tight_minimum_times,
         ramps.define_tight_ramps,
+        tightening.tighten_blocks,
+        tightening.define_ramp_envelopes,
     ],
 }
 _QUADRANGLES: dict[str, list[Builder]] = {
@@ -58,6 +61,7 @@ def builders(system: System) -> list[Builder]:
     chosen: list[Builder] = [
         offers.define_power,
         commitment.define_status,
+        cycles.define_free_switches,
         cycles.define_configurations,
         cycles.define_switch_ramps,
         reserves.define_reserve,

@@ -50,7 +50,8 @@ def _iterate(
         rounds.append(now)
         if now.searched and now.change_mw < SETTLED_MW:
             return rounds
-        if len(rounds) > 1 and (before := rounds[-2]).change_mw < SETTLED_MW:
+        moved = now.change_mw > 100 * SETTLED_MW
+        if moved and len(rounds) > 1 and (before := rounds[-2]).change_mw < SETTLED_MW:
             for k in upset:
                 if np.allclose(rounds[k].flow.power, before.flow.power, atol=1e-2):
                     # The last round of each commitment on the way.

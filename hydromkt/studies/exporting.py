@@ -48,4 +48,5 @@ def export(case: Case, path: str | PathLike[str]) -> None:
         if model.separators:
             Search(Program(model)).relax()  # adds the tangents that matter
     with staged(target.parent) as scratch:
-        write_model(model, scratch / target.name)
+        write_model(model, written := scratch / f"model{target.suffix.lower()}")
+        written.rename(scratch / target.name)

@@ -42,6 +42,8 @@ def _dispatch(m: Model, system: System) -> pd.DataFrame:
         for i, unit in system.units.items()
     ]
     table = pd.DataFrame(rows, columns=["period", "unit", "kind", "power_mw", "on"])
+    if len(system.nodes) > 1:
+        table["node"] = table.unit.map({i: system.node_of(i) for i in system.units})
     if system.reserves:
         held = {key: variable.value for key, variable in m.reserve.items()}
         table["reserve_mw"] = [held.get((i, t), 0.0) for t, i, *_ in rows]

@@ -11,9 +11,14 @@ from hydromkt.paths import PACKAGE, ROOT
 
 CODE = """
 ```{code-cell}
+:tags: [parameters]
+river = False
+```
+```{code-cell}
 import hydromkt as hm
 from hydromkt.book import report
 
+assert not river
 report({"pereira-b-welfare": hm.solve(hm.load("pereira-b")).objective})
 ```
 """
@@ -30,8 +35,8 @@ def test_a_dollar_on_an_offer_is_caught_and_only_changes_cause_a_rerun(tmp_path)
     (tmp_path / "only.md").write_text(header + CODE)
     (tmp_path / "_toc.yml").write_text("root: only")
 
-    def reproduce():
-        command = [sys.executable, "-m", "hydromkt", "reproduce"]
+    def reproduce(*arguments):
+        command = [sys.executable, "-m", "hydromkt", "reproduce", *arguments]
         env = os.environ | {"PYTHONPATH": str(tmp_path)}
         return subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
 
@@ -45,3 +50,7 @@ def test_a_dollar_on_an_offer_is_caught_and_only_changes_cause_a_rerun(tmp_path)
     spoiled = reproduce()
     assert spoiled.returncode == 1
     assert "pereira-b-welfare" in spoiled.stderr
+
+    assert reproduce("--set", "rivr=true").returncode == 2
+    assert reproduce("--set", "river=true").returncode == 0
+    assert "Does not apply" in pd.read_csv(tmp_path / "_build/ledger.csv").note[0]

@@ -1,8 +1,15 @@
+import re
+
+import jupytext
+import nbformat
 import pytest
 
 from hydromkt.book import reference
+from hydromkt.book.chapters import notebooks
 from hydromkt.book.equation_index import derived, implemented
+from hydromkt.book.plain import plain_notebook
 from hydromkt.equations import PAPERS
+from hydromkt.paths import ROOT
 
 
 @pytest.mark.parametrize("paper", PAPERS)
@@ -13,3 +20,13 @@ def test_every_equation_has_code_or_a_section(paper):
 
 def test_case_format_page_matches_the_schema():
     assert reference.PAGE.read_text(encoding="utf-8") == reference.refreshed_page()
+
+
+@pytest.mark.parametrize("name", notebooks())
+def test_chapter_becomes_a_plain_notebook(name):
+    plain = plain_notebook(jupytext.read(notebooks()[name], fmt="md:myst"), ROOT, {})
+    nbformat.validate(plain)
+    prose = "".join(cell.source for cell in plain.cells if cell.cell_type == "markdown")
+    assert not re.search(r"```\{|\{(glue:text|paper|cite:t)\}", prose)
+    if name != "introduction":
+        assert prose.count("**Solution.**") >= 3

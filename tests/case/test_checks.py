@@ -70,7 +70,9 @@ def test_a_bad_cell_does_not_hide_a_fault_elsewhere():
 def test_likely_mistakes_of_units_get_a_warning():
     case = curved_river()
     assert case.notes == []
-    (note,) = case.with_tables(plants=case.plants.assign(max_volume_hm3=6e6)).notes
+    (note,) = case.with_tables(
+        plants=case.plants.assign(max_volume_hm3=6e6, productivity_mw_per_m3s=1), curves=None
+    ).notes
     assert "row 1, column max_volume_hm3" in str(note) and "m³ instead of hm³" in str(note)
 
 

@@ -55,7 +55,7 @@ def test_a_title_empty_columns_and_numbers_as_text(tmp_path):
         sheet["B2"], sheet["C1"] = "12,5", " Price per MWh "
         sheet.insert_rows(1, 2)
         sheet.insert_cols(1)
-        sheet["A1"], sheet.title = "Monday", "Offers"
+        sheet["A1"], sheet.title = "Monday", "Offers "
 
     assert edited(tmp_path, edit).offers.values.tolist() == [["a", 12.5, 1]]
 

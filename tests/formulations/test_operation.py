@@ -150,3 +150,12 @@ def test_renewables_fixed_sources_and_shedding():
     assert (power(result, "wind"), result.demand.shed_mw.tolist()) == ([40, 20], [0, 20])
     assert prices(result) == [0, 500]
     assert "fixed load is met" in failures(result, case)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_cycle_with_no_transitions_may_make_any_move(seed):
+    load = np.random.default_rng(seed).choice([10, 40, 90, 140], 6)
+    every = {(a, b): 0 for a, b in product([None, "a", "b"], repeat=2) if a != b}
+    assert solve(cycle(load, 30, {})).objective == pytest.approx(
+        solve(cycle(load, 30, every)).objective
+    )

@@ -2,6 +2,7 @@ import pytest
 from systems import dispatch_case, power, random_thermal, solve
 
 import hydromkt as hm
+from hydromkt.studies import screening
 
 
 def test_every_feature_of_santos_small_binds():
@@ -44,3 +45,17 @@ def test_a_huge_future_cost_does_not_flatter_the_gap():
     assert result.gap == pytest.approx(
         (result.objective - result.bound) / optimum, rel=0.01, abs=1e-7
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_screening_dear_units_keeps_the_bound_valid(seed, monkeypatch):
+    case = random_thermal(seed, units=8, periods=6)
+    case = case.with_tables(
+        units=case.units.assign(reserve="reserve"), reserves=[{"requirement_mw": 900}]
+    )
+    optimum = solve(case).objective
+    monkeypatch.setattr(screening, "LARGE_FLEET", 0)
+    monkeypatch.setattr(screening, "DEAR", 0.0)
+    assert solve(case).objective == pytest.approx(optimum)
+    loose = solve(case, gap=0.3)
+    assert loose.bound - 1e-6 <= optimum <= loose.objective + 1e-6

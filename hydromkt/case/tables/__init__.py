@@ -9,6 +9,7 @@ from hydromkt.case.tables import (
     offering,
     operation,
     planning,
+    provenance,
     river,
 )
 
@@ -21,5 +22,6 @@ __all__ = [
     "offering",
     "operation",
     "planning",
+    "provenance",
     "river",
 ]

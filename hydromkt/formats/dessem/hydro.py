@@ -1,0 +1,363 @@
+"""A deck's hydro plants: the registry with its changes, and the water between the plants."""
+
+from calendar import monthrange
+from collections import defaultdict
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import polynomial as poly
+
+from hydromkt.case.plant_curve import MW_PER_M3S_PER_M, PlantCurve
+from hydromkt.case.tables.river import Curve, Plant
+from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, number
+
+_MONTHS = "JAN FEV MAR ABR MAI JUN JUL AGO SET OUT NOV DEZ".split()  # noqa: SIM905
+# AC changes, by the registry column that they set. Those with {} come with an index first.
+_CHANGES = {
+    "NUMJUS": "codigo_usina_jusante",
+    "VOLMIN": "volume_minimo",
+    "VOLMAX": "volume_maximo",
+    "JUSMED": "canal_fuga_medio",
+    "NUMCON": "numero_conjuntos_maquinas",
+    "PROESP": "produtibilidade_especifica",
+    "PERHID": "perdas",
+    "NUMMAQ": "maquinas_conjunto_{}",
+    "POTEFE": "potencia_nominal_conjunto_{}",
+    "VAZEFE": "vazao_nominal_conjunto_{}",
+    "COTVOL": "a{}_volume_cota",
+    "COFEVA": "evaporacao_{}",
+}
+_PERCENT_LOSS = 1
+UNRATED_DIVERSION_M3S = 10_000
+CANAL = 43, 34  # the plants that ils_tri.dat is about
+
+
+def read_plants(deck: Deck) -> None:
+    table = deck.parsed("hidr.dat", required=True).cadastro
+    registry = {int(code): row for code, row in table.to_dict("index").items()}
+    _apply_changes(deck, registry)
+    owners = {r.codigo_ree: r.codigo_submercado for r in deck.records("entdados.dat", "REE")}
+    for r in deck.records("entdados.dat", "UH"):
+        p = deck.registry[r.codigo_usina] = registry[r.codigo_usina]
+        p["name"] = f"{r.codigo_usina} {p['nome_usina'].strip()}"
+        p["area"] = deck.areas[owners.get(r.codigo_ree, p["submercado"])]
+        p["useful"] = max(p["volume_maximo"] - p["volume_minimo"], 0.0)
+        p["volume"] = p["volume_minimo"] + p["useful"] * min(
+            max(number(r.volume_inicial, 0) / 100, 0), 1
+        )
+        p["forebay"] = [p[f"a{k}_volume_cota"] for k in range(5)]
+        p["level"], p["evaporates"] = float(poly.polyval(p["volume"], p["forebay"])), r.evaporacao
+        sets = range(1, int(p["numero_conjuntos_maquinas"]) + 1)
+        p["sets"] = {
+            k: (p[f"maquinas_conjunto_{k}"], p[f"potencia_nominal_conjunto_{k}"]) for k in sets
+        }
+        p["mw"] = sum(count * mw for count, mw in p["sets"].values())
+        p["m3s"] = sum(p[f"maquinas_conjunto_{k}"] * p[f"vazao_nominal_conjunto_{k}"] for k in sets)
+    why = "spill is allowed at any level and always raises the tail-race; evaporation is constant"
+    deck.note("hidr.dat", "plants", APPROXIMATED, len(deck.registry), why)
+    for p in deck.registry.values():
+        below, passed = int(p["codigo_usina_jusante"]), set()
+        while below in registry and below not in deck.registry and below not in passed:
+            passed.add(below)
+            below = int(registry[below]["codigo_usina_jusante"])
+        p["below"] = deck.registry.get(below)
+
+    travel, tailraces = _travel_times(deck), _tailrace_families(deck)
+    for code, p in deck.registry.items():
+        plant = {
+            "plant": p["name"],
+            "downstream": p["below"] and p["below"]["name"],
+            "travel_time_h": travel.get(code, 0),
+            "min_volume_hm3": p["volume_minimo"],
+            "max_volume_hm3": p["volume_minimo"] + p["useful"],
+            "initial_volume_hm3": p["volume"],
+            "evaporation_m3s": _evaporation(deck, p),
+        }
+        p["evaporation"] = plant["evaporation_m3s"]
+        if p["mw"] > 0 and p["m3s"] > 0:
+            deck.add("units", unit=p["name"], kind="hydro", node=p["area"])
+            deck.add("offers", unit=p["name"], quantity_mw=p["mw"], price_per_mwh=0)
+            deck.quantities["hydro", code] = {("power", p["name"]): 1.0}
+            if curve := _curve(p, plant, tailraces.get(code)):
+                deck.add("curves", **curve)
+            else:
+                plant |= {
+                    "max_discharge_m3s": p["m3s"],
+                    "productivity_mw_per_m3s": p["mw"] / p["m3s"],
+                }
+                deck.note(
+                    "hidr.dat", "plants with no usable head", APPROXIMATED, 1, "rated productivity"
+                )
+        deck.add("plants", **plant)
+    _read_maintenance(deck)
+
+
+def _apply_changes(deck: Deck, registry: dict[int, dict[str, Any]]) -> None:
+    """Read here and not by idessem, which leaves some of the kinds unparsed."""
+    changes = [
+        (int(x[4:7]), x[9:15].strip(), x[15:69].split()) for x in deck.lines("entdados.dat", "AC ")
+    ]
+    from_one = {code for code, kind, values in changes if kind == "COTVOL" and values[0] == "5"}
+    for code, kind, values in changes:
+        if kind == "DESVIO":
+            registry[code] |= {
+                "desvio": int(values[0]),
+                "diversion_m3s": number([*values, None][1]),
+            }
+        elif kind in _CHANGES:
+            index: Any = int(values.pop(0)) if "{}" in _CHANGES[kind] else None
+            index = (
+                _MONTHS[index - 1]
+                if kind == "COFEVA"
+                else index - (code in from_one)
+                if kind == "COTVOL"
+                else index
+            )
+            registry[code][_CHANGES[kind].format(index)] = float(values[0])
+        known = kind == "DESVIO" or kind in _CHANGES
+        deck.note(
+            "entdados.dat",
+            f"AC {kind}",
+            USED if known else IGNORED,
+            1,
+            "" if known else "not modelled",
+        )
+
+
+def _evaporation(deck: Deck, p: dict[str, Any]) -> float:
+    km2 = max(float(poly.polyval(p["level"], [p[f"a{k}_cota_area"] for k in range(5)])), 0.0)
+    seconds = 86_400 * monthrange(deck.start.year, deck.start.month)[1]
+    return (
+        1e3 * km2 * p[f"evaporacao_{_MONTHS[deck.start.month - 1]}"] / seconds
+        if p["evaporates"]
+        else 0.0
+    )
+
+
+def _tailrace_families(deck: Deck) -> dict[int, Any]:
+    """For each plant, the pieces of the family that suits the level of the reservoir below."""
+    name = next(
+        (name for name in deck.files if name.startswith("polinjus") and name.endswith(".csv")), ""
+    )
+    if not name:
+        return {}
+    from idessem.libs import UsinasHidreletricas
+
+    file, chosen = UsinasHidreletricas.read(deck.text(name)), {}
+    pieces = file.hidreletrica_curvajusante_polinomio_segmento(df=True)
+    for code, families in file.hidreletrica_curvajusante(df=True).groupby("codigo_usina"):
+        if p := deck.registry.get(code):
+            apart = (
+                families.nivel_montante_referencia - (p["below"] or {"level": 0})["level"]
+            ).abs()
+            family = families.indice_familia[apart.idxmin()]
+            chosen[code] = pieces[(pieces.codigo_usina == code) & (pieces.indice_familia == family)]
+    deck.note(
+        name, "tail-race curves", APPROXIMATED, len(chosen), "one family each, fitted by a parabola"
+    )
+    return chosen
+
+
+def _curve(p: dict[str, Any], plant: dict[str, Any], pieces: Any) -> dict[str, Any] | None:
+    flows = np.linspace(0, 2 * p["m3s"], 25)
+    if pieces is not None and len(pieces):
+        pieces = pieces.sort_values("limite_inferior_vazao_jusante")
+        within = flows.clip(max=pieces.limite_superior_vazao_jusante.max())
+        at = (np.searchsorted(pieces.limite_inferior_vazao_jusante, within, "right") - 1).clip(
+            min=0
+        )
+        levels = poly.polyval(
+            within, pieces.filter(like="coeficiente").to_numpy()[at].T, tensor=False
+        )
+    else:
+        levels = poly.polyval(flows, [p[f"a{k}_jusante_1"] for k in range(5)])
+        levels = levels if levels[0] else 0 * flows + p["canal_fuga_medio"]
+    # Weighted towards the flows that the turbines can pass.
+    b = poly.polyfit(flows, np.maximum.accumulate(levels), 2, w=np.where(flows <= p["m3s"], 4, 1))
+    specific, percent = p["produtibilidade_especifica"], p["tipo_perda"] == _PERCENT_LOSS
+    if not 0 < specific <= MW_PER_M3S_PER_M:
+        return None
+    curve = {
+        "plant": p["name"],
+        **{f"forebay_a{k}": a for k, a in enumerate(p["forebay"])},
+        **{f"tailrace_b{k}": float(b[k]) for k in range(3)},
+        "head_loss_fraction": p["perdas"] / 100 * percent,
+        "head_loss_m": p["perdas"] * (not percent),
+        "rated_head_m": p["mw"] / p["m3s"] / specific,
+        "rated_discharge_m3s": p["m3s"],
+        "peak_efficiency": specific / MW_PER_M3S_PER_M,
+    }
+    physics = PlantCurve(Curve(**curve), Plant(**plant))
+    usable = 0.2 < physics.net_head(p["volume"], p["m3s"]) / curve["rated_head_m"] < 3
+    return curve if usable and 0 < physics.head_range[0] <= physics.head_range[1] else None
+
+
+def _travel_times(deck: Deck) -> dict[int, float]:
+    times: dict[int, float] = {}
+    for r in deck.records("entdados.dat", "TVIAG", fate=None):
+        to_plant = r.tipo_elemento_jusante == "H"
+        deck.note(
+            "entdados.dat",
+            "TVIAG",
+            *((USED, 1) if to_plant else (IGNORED, 1, "to a river section")),
+        )
+        times |= {r.codigo_usina_montante: r.duracao} if to_plant else {}
+    curves = defaultdict(list)
+    for line in deck.lines("curvtviag.dat", "CURVTV"):
+        _, plant, _, kind, hour, percent = line.split()[:6]
+        to_plant = kind == "H" and int(plant) in deck.registry
+        deck.note(
+            "curvtviag.dat",
+            "CURVTV",
+            *((USED, 1) if to_plant else (IGNORED, 1, "to a river section")),
+        )
+        if to_plant:
+            curves[int(plant)].append((float(hour), float(percent)))
+    for code, points in curves.items():
+        hours, arrived = np.array(sorted(points)).T
+        for delay, share in zip(hours, np.diff(arrived, prepend=0) / arrived[-1], strict=True):
+            deck.add("routing", plant=deck.registry[code]["name"], delay_h=delay, share=share)
+    return times
+
+
+def _read_maintenance(deck: Deck) -> None:
+    records = deck.records(
+        "entdados.dat", "MH", APPROXIMATED, "lowers the greatest output, not the flow"
+    )
+    lost: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    for (code, group, _), own in deck.spread(
+        records, lambda r: (r.codigo_usina, r.codigo_conjunto, r.codigo_unidade)
+    ).items():
+        for t, r in own.items() if ("hydro", code) in deck.quantities else ():
+            lost[code][t] += (
+                0.0 if r.disponivel else deck.registry[code]["sets"].get(group, (0, 0))[1]
+            )
+    for code, own in lost.items():
+        p = deck.registry[code]
+        for row in deck.compact(
+            {t: {"max_power_mw": max(p["mw"] - mw, 0)} for t, mw in own.items()}
+        ):
+            deck.add("availability", unit=p["name"], **row)
+
+
+def read_waterways(deck: Deck) -> None:
+    _read_inflows(deck)
+    _read_past_releases(deck)
+    pumped = set()
+    for r in deck.records("entdados.dat", "USIE"):
+        ends = r.codigo_usina_jusante, r.codigo_usina_montante  # from below to above
+        name = f"pump {r.codigo_usina} {r.nome_usina}"
+        if set(ends) <= set(deck.registry):
+            pumped.add(ends)
+            low, high = (deck.registry[code]["name"] for code in ends)
+            power = {"pumping_mw_per_m3s": r.taxa_consumo, "node": deck.areas[r.codigo_submercado]}
+            deck.add(
+                "channels",
+                channel=name,
+                from_plant=low,
+                to_plant=high,
+                max_flow_m3s=r.vazao_maxima_bombeavel,
+                **power,
+            )
+            quantity = deck.quantities["pump", r.codigo_usina] = {("channel", name): 1.0}
+            deck.limit(
+                f"{name} least",
+                quantity,
+                dict.fromkeys(deck.periods, {"minimum": r.vazao_minima_bombeavel or None}),
+            )
+    for code, p in deck.registry.items():
+        ends = code, int(p["desvio"])
+        if ends[1] in deck.registry and ends not in pumped:
+            name, least, most = (
+                f"diversion {p['name']}",
+                0.0,
+                p.get("diversion_m3s") or UNRATED_DIVERSION_M3S,
+            )
+            if ends == CANAL and (
+                rows := [x.split()[1:] for x in deck.lines("ils_tri.dat") if x.split()[0].isdigit()]
+            ):
+                most = max(float(flow) for row in rows for flow in row)
+                least = -most
+                deck.note(
+                    "ils_tri.dat",
+                    "rows",
+                    APPROXIMATED,
+                    len(rows),
+                    "a two-way channel, whatever the levels",
+                )
+            deck.add(
+                "channels",
+                channel=name,
+                from_plant=p["name"],
+                to_plant=deck.registry[ends[1]]["name"],
+                min_flow_m3s=least,
+                max_flow_m3s=most,
+            )
+            deck.quantities["diversion", code] = {("channel", name): 1.0}
+
+
+def _read_inflows(deck: Deck) -> None:
+    rows = [SimpleNamespace(**row) for row in deck.parsed("dadvaz.dat").vazoes.to_dict("records")]
+    for r in rows:
+        fate = (
+            (USED, 1)
+            if r.tipo_dado == 1
+            else (APPROXIMATED, 1, "total flow, less the natural flow from above")
+        )
+        deck.note("dadvaz.dat", "inflows", *fate)
+    natural = deck.spread(rows, "codigo_usina")
+    taken = deck.spread(deck.records("entdados.dat", "DA"), "codigo_usina")
+    above = {
+        code: [c for c, q in deck.registry.items() if q["below"] is p]
+        for code, p in deck.registry.items()
+    }
+
+    def own(code: int, t: int) -> float:
+        r = natural.get(code, {}).get(t)
+        return (
+            0.0
+            if r is None
+            else r.vazao - (0 if r.tipo_dado == 1 else sum(total(c, t) for c in above[code]))
+        )
+
+    def total(code: int, t: int) -> float:
+        return own(code, t) + sum(total(c, t) for c in above[code])
+
+    for code, p in deck.registry.items():
+        flows = {
+            t: {
+                "inflow_m3s": own(code, t),
+                "withdrawal_m3s": getattr(taken.get(code, {}).get(t), "taxa", 0.0),
+            }
+            for t in deck.periods
+        }
+        p["may_run_dry"] = max(
+            f["withdrawal_m3s"] - f["inflow_m3s"] + p["evaporation"] for f in flows.values()
+        )
+        for row in deck.compact(flows):
+            deck.add("inflows", plant=p["name"], **row)
+
+
+def _read_past_releases(deck: Deck) -> None:
+    starts: dict[int, dict[float, float]] = defaultdict(dict)
+    for r in deck.records("deflant.dat", "DEFANT", fate=None):
+        to_plant = r.tipo_elemento_jusante == "H" and r.codigo_usina_montante in deck.registry
+        deck.note(
+            "deflant.dat",
+            "DEFANT",
+            *((USED, 1) if to_plant else (IGNORED, 1, "to a river section")),
+        )
+        begin = deck.hour(r.dia_inicial, r.hora_inicial, r.meia_hora_inicial, 0.0)
+        if to_plant and (begin < 0 or r.dia_inicial == "I"):
+            starts[r.codigo_usina_montante][begin or -720.0] = max(r.defluencia, 0.0)
+    for code, own in starts.items():
+        edges = [*sorted(own), 0.0]
+        for begin, end in zip(edges, edges[1:], strict=False):
+            deck.add(
+                "past_releases",
+                plant=deck.registry[code]["name"],
+                from_h=begin,
+                to_h=end,
+                release_m3s=own[begin],
+            )

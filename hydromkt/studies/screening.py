@@ -1,0 +1,82 @@
+"""In a large fleet, leave dear units off until prices show that they could earn something."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from hydromkt.case.system import System
+from hydromkt.formulations.model import Model
+from hydromkt.solvers.program import Program
+from hydromkt.studies.pricing import Multipliers, nodal_prices
+
+LARGE_FLEET = 10_000  # statuses
+DEAR = 2.0  # times the median price of the units that are on at the start
+
+
+class Screen:
+    """`groups` holds the on/off variables of each unit or combined cycle that is left off."""
+
+    def __init__(self, m: Model, system: System) -> None:
+        self._m, self._system, self._units = m, system, self._dear_and_idle(m, system)
+        self.groups = [[m.on[i, t] for i in units for t in m.periods] for units in self._units]
+
+    def gains(self, program: Program) -> np.ndarray:
+        """The most that each group could lower the cost of the relaxation just solved.
+
+        That is its profit at the multipliers, were it free of start-up costs and timing rules.
+        """
+        system, duals = self._system, Multipliers.read(program, self._m)
+        prices, hours = nodal_prices(system, duals).total, system.time.hours
+        extra: dict[tuple[str, int], float] = defaultdict(float)
+        for (name, t), dual in duals["measured"].items():
+            for (quantity, i), weight in system.sums[name].terms[t].items() if dual else ():
+                extra[i, t] -= weight * dual / hours[t] * (quantity == "power")
+
+        def profit(i: str, t: int) -> float:
+            unit, price = (
+                system.units[i],
+                prices[system.places.row[system.node_of(i)], t - 1] + extra[i, t],
+            )
+            reserve = duals["reserve_requirement"].get((unit.reserve, t), 0.0) / hours[t]
+            margin = sum(
+                b.quantity_mw * max(price - b.price_per_mwh, reserve) for b in system.offers[i][t]
+            )
+            return hours[t] * max(margin - unit.no_load_cost_per_h, 0.0)
+
+        return np.array(
+            [sum(max(profit(i, t) for i in units) for t in hours) for units in self._units]
+        )
+
+    @staticmethod
+    def _dear_and_idle(m: Model, system: System) -> list[list[str]]:
+        terms = [(x, key) for x in system.sums.values() for own in x.terms.values() for key in own]
+        # With a load in a limit, a node's price is not what its units are paid.
+        if len(m.on) < LARGE_FLEET or any(key[0] == "load" for _, key in terms):
+            return []
+        price = {
+            i: min(
+                (b.price_per_mwh for curve in system.offers[i].values() for b in curve),
+                default=np.inf,
+            )
+            for i in m.committed
+        }
+        running = [price[i] for i in m.committed if system.was_on(i)]
+        floors = {
+            id(x) for x in system.sums.values() if any(b.minimum > 0 for b in x.bounds.values())
+        }
+        needed = (
+            {name for x, (_, name) in terms if id(x) in floors}
+            | set(system.targets)
+            | set(system.plants)
+        )
+        dear, groups = DEAR * np.median(running) if running else np.inf, defaultdict(list)
+        for i in m.committed:
+            groups[system.units[i].cycle or (i,)].append(i)
+        return [
+            units
+            for units in groups.values()
+            if all(
+                price[i] > dear and not (system.was_on(i) or system.must_run[i] or i in needed)
+                for i in units
+            )
+        ]

@@ -39,7 +39,7 @@ def read_deck(folder: Path) -> Case:
             part(deck)
         except CaseError:
             raise
-        except (TypeError, KeyError, ValueError, AttributeError, IndexError) as error:
+        except (TypeError, LookupError, ValueError, AttributeError, StopIteration) as error:
             what = f"a record has a blank, misplaced or unknown value ({error!r})"
             raise CaseError(Problem(deck.reading, what, "Check it against its columns.")) from error
     deck.list_the_rest()

@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.repn.linear import LinearRepnVisitor
+from scipy import sparse
 
 from hydromkt.solvers.progress import Watcher
 from hydromkt.solvers.running import run
@@ -25,6 +26,7 @@ _STATUS_NAMES = {
     _STATUS.kIterationLimit: "iteration_limit",
     _STATUS.kInterrupt: "interrupted",
 }
+_DEVEX, _HUGE = 1, 100_000
 _ZERO_DUAL = 1e-7
 _TIE_ITERATIONS = 20_000
 _LARGE = 30_000  # coefficients, above which an interior point beats a cold simplex
@@ -36,7 +38,7 @@ class Outcome(NamedTuple):
     bound: float
 
 
-class _QuietHighs(highspy.Highs):
+class QuietHighs(highspy.Highs):
     def enableCallbacks(self) -> None:
         # The constructor calls this, and would print a banner before any option can be set.
         self.setOptionValue("output_flag", False)
@@ -50,15 +52,15 @@ def _bounds_of(variables: list[Any]) -> tuple[np.ndarray, np.ndarray]:
 
 class Program:
     def __init__(self, model: Any, threads: int = 0) -> None:
-        self.model = model
-        self.highs: Any = _QuietHighs()
+        self.model, self.threads = model, threads
+        self.highs: Any = QuietHighs()
         self.set(threads=threads, small_matrix_value=1e-12)
         self._visitor = LinearRepnVisitor({})
         self.variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._rows: dict[int, int] = {}
         self.integers = np.empty(0, dtype=np.int32)
-        self.values = self._duals = self._lower = self._upper = np.empty(0)
+        self.values = self.duals = self._lower = self._upper = np.empty(0)
         self._relaxed = self._started = False
         self.suits_interior = False  # true of rivers and networks, but not of commitment alone
         self.interior = False  # asks for the interior-point method in the next solve
@@ -92,6 +94,15 @@ class Program:
         """Take over the bounds that these variables now have in the model."""
         once = list({id(v): v for v in variables}.values())
         self.set_bounds(self.columns(once), *_bounds_of(once))
+
+    def declared_bounds(self, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """As the model has them, whatever the search has fixed since."""
+        return _bounds_of([self.variables[column] for column in columns])
+
+    def matrix(self) -> sparse.csr_array:
+        self.highs.ensureColwise()
+        stored, shape = self.highs.getLp().a_matrix_, (len(self._rows), len(self.variables))
+        return sparse.csc_array((stored.value_, stored.index_, stored.start_), shape).tocsr()
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         return np.array([self._columns[id(v)] for v in variables], dtype=np.int32)
@@ -130,6 +141,8 @@ class Program:
             and not highs.getBasis().valid
         )
         self.set(solver="hipo" if cold or self.interior else "choose")
+        # Steepest-edge weights cost one solve for each row to set up.
+        self.set(simplex_dual_edge_weight_strategy=_DEVEX if len(self._rows) > _HUGE else -1)
         self.interior = False
         interrupted = run(highs, watcher, began)
         status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")
@@ -140,7 +153,7 @@ class Program:
         if not solved:
             return Outcome(status, None, inf if self.maximises else -inf)
         solution = highs.getSolution()
-        self.values, self._duals = np.array(solution.col_value), np.array(solution.row_dual)
+        self.values, self.duals = np.array(solution.col_value), np.array(solution.row_dual)
         objective = info.objective_function_value
         # HiGHS 1.16 can report a better objective yet hand back the start that it was given.
         if searching and abs(self._value(self.values) - objective) > 1e-6 + 1e-9 * abs(objective):
@@ -195,7 +208,7 @@ class Program:
         Whatever has a non-zero multiplier stays where it is, so the multipliers remain valid.
         """
         highs, solution, lp = self.highs, self.highs.getSolution(), self.highs.getLp()
-        values, duals = self.values, self._duals
+        values, duals = self.values, self.duals
         columns = np.flatnonzero(np.abs(solution.col_dual) > _ZERO_DUAL).astype(np.int32)
         rows = np.flatnonzero(np.abs(duals) > _ZERO_DUAL).astype(np.int32)
         lower, upper = np.array(lp.row_lower_)[rows], np.array(lp.row_upper_)[rows]
@@ -209,7 +222,7 @@ class Program:
         self.set(simplex_iteration_limit=2**31 - 1, simplex_strategy=1)
         highs.changeRowsBounds(len(rows), rows, lower, upper)
         self.set_objective(self.costs, self.offset, self.maximises)
-        self._duals = duals
+        self.duals = duals
 
     def load_values(self) -> None:
         for variable, value in zip(self.variables, self.values.tolist(), strict=False):
@@ -218,7 +231,7 @@ class Program:
     def marginal_costs(self, constraints: Any) -> dict[Any, float]:
         """What a unit more on each row's right-hand side costs, whatever the objective's sense."""
         sign = -1.0 if self.maximises else 1.0
-        duals = (sign * self._duals + 0.0).tolist()
+        duals = (sign * self.duals + 0.0).tolist()
         return {key: duals[self.row(c)] for key, c in constraints.items()}
 
     def set_bounds(self, columns: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from hydromkt.solvers.diagnosis import failure
 from hydromkt.solvers.diving import Dive
+from hydromkt.solvers.parts import choose_by_parts
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Progress, Watcher
 
@@ -22,6 +23,7 @@ class Search:
 
     It takes some things from the program's model, if it has them. Each of `separators` adds the
     rows that the model's present values break, and says how many. `guesses` guide the dive.
+    `ties()` gives the rows that join its plants, if they may choose their statuses one by one.
     `future_cost` is a part of the objective that the gap must not be measured against.
     """
 
@@ -37,6 +39,7 @@ class Search:
         self.deadline, self._watcher = perf_counter() + time_limit, watcher
         self._separators = getattr(program.model, "separators", [])
         self._guesses = getattr(program.model, "guesses", [])
+        self._ties: Any = getattr(program.model, "ties", None)
         self._future = program.linear(getattr(program.model, "future_cost", 0.0))
         self._sign = -1.0 if program.maximises else 1.0  # makes every objective a cost
         self._best, self._bound, self.scale = inf, -inf, 0.0
@@ -54,7 +57,10 @@ class Search:
             if relaxation.objective is None or not len(program.integers):
                 return relaxation
             relaxed = program.values[program.integers]
-            self.dive(relaxation)
+            if self._ties is not None:
+                relaxation = self._by_parts(relaxation)
+            if relaxation.objective is not None and not self.closed:
+                self.dive(relaxation)
             if start is not None:
                 program.values = start
                 self._record(Outcome("optimal", float(program.costs @ start + program.offset), inf))
@@ -89,6 +95,22 @@ class Search:
             outcome = dive.run(relaxation)
         program.set(simplex_iteration_limit=_NO_LIMIT)
         self._record(outcome)
+
+    def _by_parts(self, relaxation: Outcome) -> Outcome:
+        """If that leaves a gap, the relaxation is solved again, for a dive to start from."""
+        program, basis = self.program, self.program.highs.getBasis()
+        slack, seconds = self.gap * self.scale / 10, _SHARE * self.seconds_left
+        choice = choose_by_parts(program, self._ties(), slack, seconds)
+        if choice is None:
+            return relaxation
+        self._bound += choice.dearer
+        with program.relaxed():
+            with program.fixed(program.integers, choice.levels):
+                self._record(self.linear(self.deadline))
+            if self.closed:
+                return relaxation
+            program.highs.setBasis(basis)
+            return self.linear(self.deadline)
 
     def relax(self, screened: bool = False) -> Outcome:
         """Begin afresh, with the bound from the linear relaxation.

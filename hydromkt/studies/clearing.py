@@ -1,5 +1,6 @@
 """Clear a market: search for the schedule, then price it with a linear program."""
 
+from functools import partial
 from time import perf_counter
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from hydromkt.solvers.pump import pump
 from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
 from hydromkt.studies.pricing import Multipliers
-from hydromkt.studies.screening import Screen
+from hydromkt.studies.screening import Screen, rivers_give_way, ties
 from hydromkt.studies.tables import solution_tables
 
 
@@ -34,6 +35,8 @@ def clear(case: Case, watcher: Watcher | None) -> Result:
     began, options, system = perf_counter(), case.options, System(case)
     model = build_model(system)
     model.screen = Screen(model, system)
+    if rivers_give_way(model, system):
+        model.ties = partial(ties, model, system)
     program = Program(model, options.threads)
     program.suits_interior = bool(system.plants) or hasattr(model, "angle")
     search = Search(program, options.gap, options.time_limit, watcher, began)

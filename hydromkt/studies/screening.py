@@ -1,6 +1,8 @@
-"""In a large fleet, leave dear units off until prices show that they could earn something."""
+"""Short cuts for a large fleet: dear units wait for high prices, and plants choose by price."""
 
 from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +13,22 @@ from hydromkt.studies.pricing import Multipliers, nodal_prices
 
 LARGE_FLEET = 10_000  # statuses
 DEAR = 2.0  # times the median price of the units that are on at the start
+
+
+def rivers_give_way(m: Model, system: System) -> bool:
+    """Whether hydro plants can make up for whatever a large thermal fleet chooses to do."""
+    return len(m.on) >= LARGE_FLEET and bool(system.plants) and not system.interpolated
+
+
+def ties(m: Model, system: System) -> Iterator[Any]:
+    """The rows that join a thermal plant to the rest of the system."""
+    for family in ("balance", "injection", "line_limit", "reserve_requirement"):
+        yield from getattr(m, family, {}).values()
+    for name, limit in system.sums.items():
+        terms = {key for own in limit.terms.values() for key in own}
+        owners = {system.units[i].owner if q == "power" else None for q, i in terms}
+        if len(owners) > 1 or any(q != "power" or i in system.plants for q, i in terms):
+            yield from m.measured[name, :]
 
 
 class Screen:

@@ -6,20 +6,20 @@ import subprocess
 import sys
 
 import pandas as pd
+import pytest
 
 from hydromkt.paths import PACKAGE, ROOT
 
 CODE = """
 ```{code-cell}
 :tags: [parameters]
-river = False
+extra = 0
 ```
 ```{code-cell}
 import hydromkt as hm
 from hydromkt.book import report
 
-assert not river
-report({"pereira-b-welfare": hm.solve(hm.load("pereira-b")).objective})
+report({"pereira-b-welfare": hm.solve(hm.load("pereira-b")).objective + extra})
 ```
 """
 
@@ -46,11 +46,14 @@ def test_a_dollar_on_an_offer_is_caught_and_only_changes_cause_a_rerun(tmp_path)
     assert "unchanged" not in first.stdout and "unchanged" in reproduce().stdout
 
     offers = case / "offers.csv"
-    offers.write_text(offers.read_text().replace(",14.86", ",15.86"))
+    offers.write_text(offers.read_text().replace(",14.86", ",13.86"))
     spoiled = reproduce()
     assert spoiled.returncode == 1
-    assert "pereira-b-welfare" in spoiled.stderr
+    assert "UNEXPECTED pereira-b-welfare" in spoiled.stderr
 
-    assert reproduce("--set", "rivr=true").returncode == 2
-    assert reproduce("--set", "river=true").returncode == 0
-    assert "Does not apply" in pd.read_csv(tmp_path / "_build/ledger.csv").note[0]
+    before = pd.read_csv(tmp_path / "_build/ledger.csv").computed[0]
+    assert reproduce("--set", "extar=1000").returncode == 2
+    assert reproduce("--set", "extra=1000").returncode == 0
+    row = pd.read_csv(tmp_path / "_build/ledger.csv").iloc[0]
+    assert "Does not apply" in row.note
+    assert row.computed == pytest.approx(before + 1000)

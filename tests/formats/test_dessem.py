@@ -266,6 +266,10 @@ def test_new_turns_a_deck_into_a_folder_of_tables(case, cli, tmp_path):
         ("entdados.dat", "  0.5 ", "  x.5 "),
         ("dadvaz.dat", "00  31  01", "00  31  02"),
         ("termdat.dat", "CADUSIT   2", "CADUSIT   9"),
+        ("entdados.dat", "UH    4", "UH    9"),
+        ("operuh.dat", "100", "1O0"),
+        ("operut.dat", "330", "33O"),
+        ("renovaveis.dat", "340 ;", "34O ;"),
         ("rampas.dat", "S   A", "S   X"),
         ("future_cost_cuts.csv", "-50000", "many"),
     ],
@@ -274,6 +278,30 @@ def test_a_damaged_record_gets_a_message_that_names_its_file(deck, name, old, ne
     edit(deck / name, old, new)
     with pytest.raises(hm.CaseError, match=name.partition(".")[0]):
         hm.load(deck)
+
+
+def test_a_mistyped_limit_is_not_read_as_no_limit(deck):
+    edit(deck / "entdados.dat", "    520", "    52O")
+    row = (deck / "entdados.dat").read_text("utf-8").partition("52O")[0].count("\n") + 1
+    with pytest.raises(hm.CaseError, match=rf"row {row}, column \d+-\d+: '52O' is not a number"):
+        hm.load(deck)
+
+
+def test_a_pump_with_no_dam_is_listed_as_ignored(deck):
+    edit(deck / "entdados.dat", "   4    3   ", "   9    3   ")
+    assert rows(hm.load(deck).provenance, "fate", record="USIE") == [["ignored"]]
+
+
+REAL = ROOT.parent / "shared/data/ons-2025-10-11/deck"
+
+
+@pytest.mark.skipif(not REAL.exists(), reason="the operator's deck is not ours to ship")
+def test_the_operators_deck_loads():
+    case = hm.load(REAL)
+    assert len(case.periods) == 75 and case.periods.hours.sum() == 168
+    assert case.plants.plant.str.match(r"\d+ ").sum() == 168
+    units = case.provenance[case.provenance.record == "CADUNIDT"]
+    assert units["count"].sum() == 390
 
 
 def write_decomp_cuts(deck):

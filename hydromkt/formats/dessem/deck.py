@@ -12,6 +12,7 @@ from typing import Any
 from hydromkt.case.tables import TABLES
 from hydromkt.case.typed import RawTable
 from hydromkt.errors import CaseError, Problem
+from hydromkt.formats.dessem.garbled import garbled_numbers
 from hydromkt.formats.text_table import read_bytes
 
 USED, APPROXIMATED, IGNORED = "used", "approximated", "ignored"
@@ -107,8 +108,11 @@ class Deck:
             reader = getattr(
                 import_module(f"idessem.dessem.{stem}"), _READERS.get(stem, stem.title())
             )
+            text = "" if stem == "hidr" else self.text(name)
+            if problems := list(garbled_numbers(str(path), text, reader)):
+                raise CaseError(*problems)
             try:
-                self._parsed[name] = reader.read(str(path) if stem == "hidr" else self.text(name))
+                self._parsed[name] = reader.read(str(path) if stem == "hidr" else text)
             except Exception as error:  # idessem raises whatever its parsing runs into
                 raise CaseError(
                     Problem(str(path), f"cannot be read ({error!r})", "Is it whole?")

@@ -80,7 +80,9 @@ def _from_decomp(mapcut: Path, cortdeco: Path) -> list[Cut]:
             numero_patamares_carga=layout.patamares_por_estagio[0],
             numero_estagios=layout.numero_estagios,
             codigos_uhes=layout.codigos_uhes,
-            codigos_uhes_tempo_viagem=layout.codigos_uhes_tempo_viagem,
+            codigos_uhes_tempo_viagem=(
+                layout.codigos_uhes_tempo_viagem if layout.numero_uhes_tempo_viagem else []
+            ),
             codigos_submercados=layout.codigos_submercados_gnl,
             lag_maximo_tempo_viagem=layout.maximo_lag_tempo_viagem,
         ).cortes

@@ -2,6 +2,7 @@
 
 from calendar import monthrange
 from collections import defaultdict
+from math import inf
 from types import SimpleNamespace
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.polynomial import polynomial as poly
 
 from hydromkt.case.plant_curve import MW_PER_M3S_PER_M, PlantCurve
 from hydromkt.case.tables.river import Curve, Plant
+from hydromkt.errors import CaseError, Problem
 from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, number
 
 _MONTHS = "JAN FEV MAR ABR MAI JUN JUL AGO SET OUT NOV DEZ".split()  # noqa: SIM905
@@ -29,7 +31,7 @@ _CHANGES = {
     "COFEVA": "evaporacao_{}",
 }
 _PERCENT_LOSS = 1
-UNRATED_DIVERSION_M3S = 10_000
+UNRATED_DIVERSION_M3S = 50_000  # decks write 9999999 for no limit, which ruins the scaling
 CANAL = 43, 34  # the plants that ils_tri.dat is about
 
 
@@ -39,7 +41,10 @@ def read_plants(deck: Deck) -> None:
     _apply_changes(deck, registry)
     owners = {r.codigo_ree: r.codigo_submercado for r in deck.records("entdados.dat", "REE")}
     for r in deck.records("entdados.dat", "UH"):
-        p = deck.registry[r.codigo_usina] = registry[r.codigo_usina]
+        p = deck.registry[r.codigo_usina] = registry.get(r.codigo_usina, {"nome_usina": ""})
+        if not p["nome_usina"].strip():
+            what = f"plant {r.codigo_usina} is not in hidr.dat"
+            raise CaseError(Problem(deck.reading, what, "Correct its code, or the registry."))
         p["name"] = f"{r.codigo_usina} {p['nome_usina'].strip()}"
         p["area"] = deck.areas[owners.get(r.codigo_ree, p["submercado"])]
         p["useful"] = max(p["volume_maximo"] - p["volume_minimo"], 0.0)
@@ -196,13 +201,15 @@ def _curve(p: dict[str, Any], plant: dict[str, Any], pieces: Any) -> dict[str, A
 def _travel_times(deck: Deck) -> dict[int, float]:
     times: dict[int, float] = {}
     for r in deck.records("entdados.dat", "TVIAG", fate=None):
-        to_plant = r.tipo_elemento_jusante == "H"
-        deck.note(
-            "entdados.dat",
-            "TVIAG",
-            *((USED, 1) if to_plant else (IGNORED, 1, "to a river section")),
-        )
-        times |= {r.codigo_usina_montante: r.duracao} if to_plant else {}
+        above = deck.registry.get(r.codigo_usina_montante)
+        if r.tipo_elemento_jusante != "H" or above is None:
+            deck.note("entdados.dat", "TVIAG", IGNORED, 1, "not between two plants of the case")
+            continue
+        times[r.codigo_usina_montante] = r.duracao
+        if above["below"] is deck.registry.get(r.codigo_elemento_jusante):
+            deck.note("entdados.dat", "TVIAG", USED)
+        else:
+            deck.note("entdados.dat", "TVIAG", APPROXIMATED, 1, "to the registry's next plant")
     curves = defaultdict(list)
     for line in deck.lines("curvtviag.dat", "CURVTV"):
         _, plant, _, kind, hour, percent = line.split()[:6]
@@ -245,10 +252,13 @@ def read_waterways(deck: Deck) -> None:
     _read_inflows(deck)
     _read_past_releases(deck)
     pumped = set()
-    for r in deck.records("entdados.dat", "USIE"):
+    for r in deck.records("entdados.dat", "USIE", fate=None):
         ends = r.codigo_usina_jusante, r.codigo_usina_montante  # from below to above
         name = f"pump {r.codigo_usina} {r.nome_usina}"
-        if set(ends) <= set(deck.registry):
+        if not set(ends) <= set(deck.registry):
+            deck.note("entdados.dat", "USIE", IGNORED, 1, "it names a plant that the case lacks")
+        else:
+            deck.note("entdados.dat", "USIE", USED)
             pumped.add(ends)
             low, high = (deck.registry[code]["name"] for code in ends)
             power = {"pumping_mw_per_m3s": r.taxa_consumo, "node": deck.areas[r.codigo_submercado]}
@@ -272,7 +282,7 @@ def read_waterways(deck: Deck) -> None:
             name, least, most = (
                 f"diversion {p['name']}",
                 0.0,
-                p.get("diversion_m3s") or UNRATED_DIVERSION_M3S,
+                min(p.get("diversion_m3s") or inf, UNRATED_DIVERSION_M3S),
             )
             if ends == CANAL and (
                 rows := [x.split()[1:] for x in deck.lines("ils_tri.dat") if x.split()[0].isdigit()]

@@ -6,6 +6,7 @@ from math import inf
 from types import SimpleNamespace
 from typing import Any
 
+from hydromkt.errors import CaseError, Problem
 from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, bound, interval, number
 
 _LIMITS = 2  # the kind of UT record that is no ramp
@@ -74,10 +75,13 @@ def read_units(deck: Deck) -> None:
             **_initial_state(initial.get(key), paths[key], least, r.capacidade_geracao),
         )
         first = own[min(own)]
+        if any(number(x.custo) is None for x in own.values()):
+            what = f"the OPER cost of unit '{name}' is blank or not a number"
+            raise CaseError(Problem(str(deck.path("operut.dat")), what, "Correct it."))
         blocks = {
             t: {
                 "quantity_mw": r.capacidade_geracao,
-                "price_per_mwh": number(own.get(t, first).custo, 0.0),
+                "price_per_mwh": own.get(t, first).custo,
             }
             for t in deck.periods
         }

@@ -26,5 +26,5 @@ if found.incumbent_objective is not None:  # then price it, with the commitment 
         if variable.is_integer() and variable.value is not None:
             variable.domain = pyo.Reals
             variable.bounds = (round(variable.value),) * 2
-    solver.solve(model, threads=1).solution_loader.get_duals()
+    solver.solve(model, threads=1, time_limit=1e6).solution_loader.get_duals()
 print(json.dumps({"objective": found.incumbent_objective, "bound": found.objective_bound}))

@@ -8,6 +8,7 @@ from typing import Any
 from hydromkt.case.case import Case
 from hydromkt.case.places import Places
 from hydromkt.case.tables.limits import Limit, LimitCell, LimitCut
+from hydromkt.case.timeline import EPSILON_H, Timeline
 
 Terms = dict[tuple[str, str], float]  # the weight of each (quantity, name)
 _EDGE = 1e-5  # solutions often sit on the edge of a cell
@@ -29,6 +30,14 @@ class Sum:
                 return value
             values.append(value)
         return min(values)
+
+    def windows(self, time: Timeline) -> dict[int, list[int]]:
+        """The periods whose mean the bounds hold for, by the first of them. Most stand alone."""
+        groups = defaultdict(list)
+        for t, row in sorted(self.bounds.items()):
+            length = row.mean_over_h
+            groups[(length, (time.start[t] + EPSILON_H) // length) if length else t].append(t)
+        return {periods[0]: periods for periods in groups.values()}
 
     @property
     def controls(self) -> set[str]:

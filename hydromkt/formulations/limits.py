@@ -49,11 +49,17 @@ def excess(m: Model, n: str, t: int) -> Expression:
 @implements("santos", 17)
 def define_bounds(m: Model, system: System) -> None:
     bounds = {(n, t): row for n, s in system.sums.items() for t, row in s.bounds.items()}
+    windows = {(n, t): w for n, s in system.sums.items() for t, w in s.windows(system.time).items()}
+    hours = system.time.hours
 
-    @m.Constraint(list(bounds), (1, -1))
+    @m.Constraint(list(windows), (1, -1))
     def within_bounds(m: Model, n: str, t: int, way: int) -> object:
-        most = bounds[n, t].maximum if way == 1 else -bounds[n, t].minimum
-        return way * m.measure[n, t] - excess(m, n, t) <= most if most < inf else SKIP
+        most = {
+            k: bounds[n, k].maximum if way == 1 else -bounds[n, k].minimum for k in windows[n, t]
+        }
+        limited = [k for k in most if most[k] < inf]
+        over = sum(hours[k] * (way * m.measure[n, k] - excess(m, n, k) - most[k]) for k in limited)
+        return over / sum(hours[k] for k in limited) <= 0 if limited else SKIP
 
     @m.Constraint(list(bounds), (1, -1))
     def within_ramps(m: Model, n: str, t: int, way: int) -> object:

@@ -287,6 +287,12 @@ def test_a_mistyped_limit_is_not_read_as_no_limit(deck):
         hm.load(deck)
 
 
+def test_a_daily_rule_bounds_the_mean(deck):
+    edit(deck / "operuh.dat", "REST       1  L", "REST       1  L D")
+    limits = hm.load(deck).limits
+    assert rows(limits, "minimum mean_over_h", limit="operuh 1 FOZ") == [[100, 24]]
+
+
 def test_a_pump_with_no_dam_is_listed_as_ignored(deck):
     edit(deck / "entdados.dat", "   4    3   ", "   9    3   ")
     assert rows(hm.load(deck).provenance, "fate", record="USIE") == [["ignored"]]
@@ -300,6 +306,7 @@ def test_the_operators_deck_loads():
     case = hm.load(REAL)
     assert len(case.periods) == 75 and case.periods.hours.sum() == 168
     assert case.plants.plant.str.match(r"\d+ ").sum() == 168
+    assert rows(case.loads, "load_mw", load="load ANDE", period=1) == [[2727.5]]  # its RI record
     units = case.provenance[case.provenance.record == "CADUNIDT"]
     assert units["count"].sum() == 390
 

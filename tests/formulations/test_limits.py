@@ -64,6 +64,17 @@ def test_ramp_of_a_sum():
     assert failures(solve(limited([100] * 2)), case) == {"ramps of sums"}
 
 
+def test_a_limit_on_the_mean_lets_single_periods_pass_it():
+    rule = {"limit": "x", "maximum": 50}
+    case = limited([20, 100, 100, 30], limits=[rule | {"mean_over_h": 2}])
+    result = solve(case)
+    assert result.audit_passed
+    a = power(result, "a")
+    assert [a[0] + a[1], a[2] + a[3]] == pytest.approx([100, 100])
+    assert failures(result, limited([20, 100, 100, 30], limits=[rule])) == {"bounds of sums"}
+    assert failures(solve(limited([20, 100, 100, 30])), case) == {"bounds of sums"}
+
+
 @pytest.mark.parametrize(("penalty", "excess"), [(5, 60), (50, 0)])
 def test_a_limit_with_a_penalty_bends_if_that_is_cheaper(penalty, excess):
     result = solve(limited([100], limits=[{"limit": "x", "maximum": 40, "penalty": penalty}]))

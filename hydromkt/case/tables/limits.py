@@ -30,6 +30,11 @@ class Limit:
     period: int | None = period_column()
     minimum: float = column("Least value", -inf)
     maximum: float = column("Greatest value", inf)
+    mean_over_h: float | None = column(
+        "Bound only the mean over each window of this length, from the start. Blank: each period",
+        None,
+        positive=True,
+    )
     ramp_up_per_h: float = column("Fastest rise into the period", inf, minimum=0)
     ramp_down_per_h: float = column("Fastest fall into the period", inf, minimum=0)
     initial_value: float | None = column("Value before period 1. Blank: no ramp into it", None)

@@ -220,7 +220,7 @@ class Deck:
         kept = {
             t: row | {"penalty": weight * self.penalty}
             for t, row in kept.items()
-            if row.keys() - {"initial_value"}
+            if row.keys() - {"initial_value", "mean_over_h"}
         }
         by_period: Any = (
             terms

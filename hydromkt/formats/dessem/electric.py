@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, Terms, bound
+from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, Terms, bound, number
 
 ITAIPU = 66  # the plant that RI records are about. Its first set runs at 50 Hz, its second at 60
 _NODE_60_HZ, _LINK_60_HZ = "IV", "Itaipu 60 Hz"
@@ -146,6 +146,10 @@ def _split_itaipu(deck: Deck) -> None:
     )
     halves = {50: {("power", plant["name"]): 1.0, sixty: -1.0}, 60: {sixty: 1.0}}
     own = deck.spread(deck.records("entdados.dat", "RI"), lambda r: 0).get(0, {})
+    for row in deck.compact(
+        {t: {"load_mw": number(getattr(own.get(t), "carga_ande", None), 0.0)} for t in deck.periods}
+    ):  # Paraguay's share, which the areas' loads leave out
+        deck.add("loads", load="load ANDE", node=plant["area"], **row)
     for group, (hz, terms) in enumerate(halves.items(), 1):
         deck.quantities["set", (ITAIPU, group)] = terms
         rows = {

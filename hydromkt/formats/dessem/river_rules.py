@@ -10,6 +10,7 @@ from hydromkt.formats.dessem.deck import APPROXIMATED, IGNORED, USED, Deck, Term
 _LEVEL, _PERCENT_FULL = 1, 2
 _FLOWS = {3: "discharge", 4: "spill", 6: "release"}
 _OTHERS = {5: "diversion", 7: "hydro", 8: "pump"}
+_MEANS = {"D": 24, "S": 168}  # rules on the daily and the weekly mean
 PER_HM3 = 10.0  # the penalty for a hm³ over an hour, in those for a MWh
 SHORTAGE = "water that is not there"
 
@@ -67,6 +68,7 @@ def _add_rule(
         rows[t] |= {
             "minimum": scaled(bound(r.limite_inferior, constant)),
             "maximum": scaled(bound(r.limite_superior, constant)),
+            "mean_over_h": _MEANS.get(rule.intervalo_aplicacao),
         }
     window, initial = (
         number(rule.duracao_janela) or 1.0,
@@ -84,8 +86,10 @@ def _add_rule(
         name, {key: w / scale for key, w in terms.items()}, rows, PER_HM3 if stored else 1.0
     ):
         return IGNORED, "no absolute limit within the horizon"
-    if rule.intervalo_aplicacao or window != 1:
-        return APPROXIMATED, "a rule over a day or a window, applied to each period"
+    if window != 1 or (
+        rule.intervalo_aplicacao and (ramps or rule.intervalo_aplicacao not in _MEANS)
+    ):
+        return APPROXIMATED, "a rule over a longer time, applied to each period"
     if any(element.tipo == _LEVEL for element in elements):
         return APPROXIMATED, "level taken as linear in volume"
     return USED, ""

@@ -22,7 +22,6 @@ def check(s: Schedule) -> Iterator[Finding]:
         allowed = np.zeros(len(s.hours))
         for t, row in limit.bounds.items():
             k = t - 1
-            broken["bounds"][k] = max(row.minimum - x[k], x[k] - row.maximum)
             before = x[k - 1] if k else row.initial_value
             if before is not None:
                 hours, rise = (s.hours[k] + s.hours[max(k - 1, 0)]) / 2, x[k] - before
@@ -30,6 +29,11 @@ def check(s: Schedule) -> Iterator[Finding]:
                     rise - row.ramp_up_per_h * hours, -rise - row.ramp_down_per_h * hours
                 )
             allowed[k] = paid[name][k] if row.penalty else 0.0
+        for periods in limit.windows(s.system.time).values():
+            at, rows = np.array(periods) - 1, [limit.bounds[t] for t in periods]
+            sides = [r.minimum for r in rows] - x[at], x[at] - [r.maximum for r in rows]
+            worst = max(_mean(side - allowed[at], s.hours[at]) for side in sides)
+            broken["bounds"][at] = worst + allowed[at]
         for cut in limit.cuts:
             broken["cuts"] = np.maximum(
                 broken["cuts"], x - cut.intercept - cut.slope * value[cut.control]
@@ -40,6 +44,12 @@ def check(s: Schedule) -> Iterator[Finding]:
             yield Finding(
                 "limits", f"{rule} of sums", name, amount - allowed + 0 * x, 10 * TOLERANCE
             )
+
+
+def _mean(values: np.ndarray, hours: np.ndarray) -> float:
+    """Over the periods that have a limit on this side."""
+    limited = ~np.isneginf(values)
+    return values[limited] @ hours[limited] / hours[limited].sum() if limited.any() else -np.inf
 
 
 def penalties(s: Schedule) -> float:

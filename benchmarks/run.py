@@ -51,11 +51,8 @@ def work(group: str) -> Iterator[Work]:
             )
     elif group in ("auction", "smoke"):
         for name in ("pereira-a", "pereira-h-24") if group == "auction" else ("pereira-b",):
-            yield (
-                name,
-                {f: ours(name, f"formulation={f}", "time_limit=180") for f in ("tight", "literal")},
-                240,
-            )
+            literal = ours(name, "formulation=literal", "solver=appsi_highs", "time_limit=300")
+            yield name, {"tight": ours(name, "time_limit=300"), "literal": literal}, 400
         if group == "auction":
             yield (
                 "pereira-h-73",

@@ -14,7 +14,12 @@ if TYPE_CHECKING:
 
 FAILED, BAD_INPUT = 1, 2
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 
 CaseArgument = Annotated[str, typer.Argument(metavar="CASE", help="A shipped name or a path.")]
 Settings = Annotated[

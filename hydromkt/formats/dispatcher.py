@@ -9,11 +9,17 @@ from hydromkt.formats.dessem.reader import is_deck, read_deck
 from hydromkt.formats.folder import read_folder, write_folder
 from hydromkt.formats.matpower import read_matpower
 from hydromkt.formats.pglib_uc import read_pglib_uc
-from hydromkt.formats.workbook import read_workbook, write_workbook
 from hydromkt.formats.writing import staged
 from hydromkt.paths import CASES
 
-_READERS = {".xlsx": read_workbook, ".m": read_matpower, ".json": read_pglib_uc}
+
+def _read_workbook(path: Path) -> Case:
+    from hydromkt.formats.workbook import read_workbook  # openpyxl is slow to load
+
+    return read_workbook(path)
+
+
+_READERS = {".xlsx": _read_workbook, ".m": read_matpower, ".json": read_pglib_uc}
 
 
 def shipped_cases() -> dict[str, Path]:
@@ -52,6 +58,8 @@ def save(case: Case, path: str | PathLike[str]) -> None:
         raise CaseError(Problem(str(target), "already exists", "Choose a new name."))
     checked = case.with_options()
     if target.suffix.lower() == ".xlsx":
+        from hydromkt.formats.workbook import write_workbook
+
         with staged(target.parent) as folder:
             write_workbook(checked, folder / target.name)
     else:

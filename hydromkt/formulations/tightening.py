@@ -8,7 +8,7 @@ from hydromkt.formulations.phases import phase
 from hydromkt.formulations.ramps import Steps, limited_steps
 
 
-def _plain(system: System, i: str) -> bool:
+def plain(system: System, i: str) -> bool:
     return i in system.committed and i not in system.trajectories and not system.units[i].cycle
 
 
@@ -16,7 +16,7 @@ def tighten_blocks(m: Model, system: System) -> None:
     """A block that lies above the start-up or shut-down limit is out of reach in that period."""
     step, time = limited_steps(system), system.time
     for (i, t, n), sold in m.sold.items():
-        if not _plain(system, i):
+        if not plain(system, i):
             continue
         top = sum(b.quantity_mw for b in system.offers[i][t] if b.block <= n)
         cut_start = min(top - step[i, t].start, sold.ub) if (i, t) in step else 0
@@ -36,7 +36,7 @@ def define_ramp_envelopes(m: Model, system: System) -> None:
     """
     step, time = limited_steps(system), system.time
 
-    @m.Constraint([i for i in m.committed if _plain(system, i)], m.periods, ("start", "stop"))
+    @m.Constraint([i for i in m.committed if plain(system, i)], m.periods, ("start", "stop"))
     def ramp_envelope(m: Model, i: str, t: int, which: str) -> object:
         top, stays = system.capacity[i][t], system.units[i].min_up_h
         cuts: list[Expression] = []

@@ -155,7 +155,7 @@ def finish(
     schedule = Schedule(system, tables)
     checks = audit(schedule, objective, future_cost)
     tables = tables | {"settlement": settle(schedule), "audit": checks}
-    if len(system.nodes) > 1:
+    if len(system.nodes) > 1 or system.places.grid is not None:
         tables |= mean_prices(schedule)
     if system.places.grid is not None:
         tables["area_prices"] = area_prices(schedule)

@@ -18,6 +18,7 @@ from hydromkt.solvers.running import run
 _STATUS = highspy.HighsModelStatus
 _STATUS_NAMES = {
     _STATUS.kOptimal: "optimal",
+    _STATUS.kObjectiveTarget: "optimal",  # good enough is all that was asked for
     _STATUS.kModelEmpty: "optimal",
     _STATUS.kInfeasible: "infeasible",
     _STATUS.kUnboundedOrInfeasible: "infeasible",  # every priced quantity is bounded
@@ -59,6 +60,7 @@ class Program:
         self.variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._rows: dict[int, int] = {}
+        self._cuts: list[int] = []  # rows that are not in the model
         self.integers = np.empty(0, dtype=np.int32)
         self.values = self.duals = self._lower = self._upper = np.empty(0)
         self._relaxed = self._started = False
@@ -101,7 +103,7 @@ class Program:
 
     def matrix(self) -> sparse.csr_array:
         self.highs.ensureColwise()
-        stored, shape = self.highs.getLp().a_matrix_, (len(self._rows), len(self.variables))
+        stored, shape = self.highs.getLp().a_matrix_, (self.highs.getNumRow(), len(self.variables))
         return sparse.csc_array((stored.value_, stored.index_, stored.start_), shape).tocsr()
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
@@ -167,6 +169,18 @@ class Program:
         """Move equality rows. Each must have no constant on its left."""
         rows, levels = np.array(list(map(self.row, constraints)), np.int32), np.array(list(values))
         self.highs.changeRowsBounds(len(rows), rows, levels, levels)
+
+    def add_cut(self, columns: np.ndarray, weights: np.ndarray, least: float) -> None:
+        """A row that every whole solution obeys, to last until `drop_cuts`."""
+        used = np.abs(weights) > 1e-9
+        self._cuts.append(self.highs.getNumRow())
+        self.highs.addRow(least, inf, int(used.sum()), columns[used], weights[used])
+
+    def drop_cuts(self) -> None:
+        """They would take a share of the multipliers, and hide the cause of an infeasibility."""
+        free = np.full(len(self._cuts), inf)
+        self.highs.changeRowsBounds(len(free), np.array(self._cuts, np.int32), -free, free)
+        self._cuts = []
 
     def start_from(self, values: np.ndarray | None) -> None:
         """Begin the next search from this solution, or from nothing."""
@@ -261,12 +275,12 @@ class Program:
         lower, upper, starts = [], [], []
         columns: list[int] = []
         coefficients: list[float] = []
-        for constraint in constraints:
+        for row, constraint in enumerate(constraints, self.highs.getNumRow()):
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
             form = self._visitor.walk_expression(body)
             if form.nonlinear is not None:
                 raise TypeError(f"{constraint.name} is not linear")
-            self._rows[id(constraint)] = len(self._rows)
+            self._rows[id(constraint)] = row
             lower.append(-inf if low is None else low - form.constant)
             upper.append(inf if high is None else high - form.constant)
             starts.append(len(columns))

@@ -12,6 +12,7 @@ from hydromkt.solvers.diving import Dive
 from hydromkt.solvers.parts import choose_by_parts
 from hydromkt.solvers.program import Outcome, Program
 from hydromkt.solvers.progress import Progress, Watcher
+from hydromkt.solvers.rounding import Rounder
 
 _NEARBY_NODES = 100
 _SHARE = 0.3  # of the time left
@@ -44,6 +45,7 @@ class Search:
         self._sign = -1.0 if program.maximises else 1.0  # makes every objective a cost
         self._best, self._bound, self.scale = inf, -inf, 0.0
         self._incumbent: np.ndarray | None = None
+        self._held_off, self._rounder = False, Rounder(program, ())
 
     @property
     def seconds_left(self) -> float:
@@ -51,10 +53,19 @@ class Search:
 
     def run(self, nodes: int = _NO_LIMIT, start: np.ndarray | None = None) -> Outcome:
         """Leave the best solution found in `program.values`. `start` is a known solution."""
+        try:
+            return self._run(nodes, start)
+        finally:
+            self.program.drop_cuts()
+
+    def _run(self, nodes: int, start: np.ndarray | None) -> Outcome:
         program = self.program
         with program.fixed(program.integers):  # undoes what the screen holds off
             relaxation = self.relax(screened=True)
             if relaxation.objective is None or not len(program.integers):
+                return relaxation
+            relaxation = relaxation if self._held_off else self._rounded(relaxation)
+            if relaxation.objective is None:
                 return relaxation
             relaxed = program.values[program.integers]
             if self._ties is not None:
@@ -90,11 +101,31 @@ class Search:
         program.set(
             simplex_iteration_limit=min(max(2000, program.size["constraints"] // 3), 30_000)
         )
+
+        def step() -> Outcome:
+            outcome = self.linear(deadline)
+            cut = outcome.objective is not None and self._rounder.cut()
+            return self.linear(deadline) if cut else outcome
+
         with program.relaxed(), program.fixed(program.integers):
-            dive = Dive(program, lambda: self.linear(deadline), self._guesses, patience)
-            outcome = dive.run(relaxation)
+            outcome = Dive(program, step, self._guesses, patience).run(relaxation)
         program.set(simplex_iteration_limit=_NO_LIMIT)
         self._record(outcome)
+
+    def _rounded(self, outcome: Outcome) -> Outcome:
+        """Add rounding cuts for as long as they raise the relaxation."""
+        program = self.program
+        rounder = self._rounder = Rounder(program, getattr(program.model, "covers", list)())
+        with program.relaxed():
+            while outcome.objective is not None and rounder.cut():
+                before, outcome = outcome.objective, self.linear(self.deadline)
+                if outcome.objective is None:
+                    break
+                rise = self._sign * (outcome.objective - before)
+                self._bound += rise
+                if rise < max(self.gap, 1e-4) * self.scale / 100:
+                    break
+        return outcome
 
     def _by_parts(self, relaxation: Outcome) -> Outcome:
         """If that leaves a gap, the relaxation is solved again, for a dive to start from."""
@@ -137,6 +168,7 @@ class Search:
                 too_much = order[np.cumsum(gains[order]) > self.gap * self.scale / 4]
                 if not len(too_much):
                     self._bound = self._sign * outcome.objective - gains.sum()
+                    self._held_off = bool(held.any())
                     return outcome
                 held[too_much] = False
 
@@ -164,7 +196,10 @@ class Search:
         with program.fixed(program.integers[which], levels[which]):
             while True:
                 program.start_from(self._incumbent)
-                outcome = self._branch(deadline - perf_counter(), 0.8 * self.gap, nodes, False)
+                enough = (self._bound + self.gap * self.scale) if self._sign > 0 else -inf
+                program.set(objective_target=enough)
+                outcome = self._branch(deadline - perf_counter(), self.gap / 2, nodes, False)
+                program.set(objective_target=-inf)
                 before = self._best
                 if outcome.objective is None or self._keep(outcome) or self._best < before:
                     return outcome
@@ -225,7 +260,7 @@ class Search:
             self.program.set(mip_rel_gap=0.0, mip_abs_gap=0.95 * gap * self.scale)
         else:
             self.program.set(mip_rel_gap=gap)
-        self.program.set(mip_max_nodes=nodes)
+        self.program.set(mip_max_nodes=nodes, mip_heuristic_run_feasibility_jump=not self.found)
         return self._solve(seconds, proves)
 
     def _solve(self, seconds: float, proves: bool) -> Outcome:

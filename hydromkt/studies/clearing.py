@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 import pyomo.environ as pyo
+from pyomo.common.gc_manager import PauseGC
 
 from hydromkt.case.case import Case
 from hydromkt.case.system import System
@@ -19,6 +20,7 @@ from hydromkt.solvers.progress import Watcher
 from hydromkt.solvers.pump import pump
 from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
+from hydromkt.studies.covers import covers
 from hydromkt.studies.pricing import Multipliers
 from hydromkt.studies.screening import Screen, rivers_give_way, ties
 from hydromkt.studies.tables import solution_tables
@@ -32,11 +34,18 @@ class Cleared(NamedTuple):
 
 
 def clear(case: Case, watcher: Watcher | None) -> Result:
+    with PauseGC():  # or the collector keeps walking the model's millions of objects
+        return _clear(case, watcher)
+
+
+def _clear(case: Case, watcher: Watcher | None) -> Result:
     began, options, system = perf_counter(), case.options, System(case)
     model = build_model(system)
     model.screen = Screen(model, system)
     if rivers_give_way(model, system):
         model.ties = partial(ties, model, system)
+    elif options.formulation == "tight":
+        model.covers = partial(covers, model, system)
     program = Program(model, options.threads)
     program.suits_interior = bool(system.plants) or hasattr(model, "angle")
     search = Search(program, options.gap, options.time_limit, watcher, began)

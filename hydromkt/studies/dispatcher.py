@@ -1,22 +1,20 @@
 """`solve`: hand a case to its study."""
 
+from importlib import import_module
 from typing import Any
 
 from hydromkt.case.case import Case
 from hydromkt.errors import CaseError, Problem
 from hydromkt.results.result import Result
 from hydromkt.solvers.progress import Printer, Watcher
-from hydromkt.studies.clearing import clear
-from hydromkt.studies.coordination import coordinate
-from hydromkt.studies.equilibrium import find_equilibrium
-from hydromkt.studies.offering import make_offers
 
+# Imported on use: the equilibrium's CasADi, for one, is slow to load.
 _STUDIES = {
-    "auction": clear,
-    "dispatch": clear,
-    "coordination": coordinate,
-    "offering": make_offers,
-    "equilibrium": find_equilibrium,
+    "auction": ("clearing", "clear"),
+    "dispatch": ("clearing", "clear"),
+    "coordination": ("coordination", "coordinate"),
+    "offering": ("offering", "make_offers"),
+    "equilibrium": ("equilibrium", "find_equilibrium"),
 }
 
 
@@ -32,7 +30,8 @@ def solve(case: Case, *, progress: bool | Watcher = True, **options: Any) -> Res
         raise TypeError(f"solve takes a Case, not {type(case).__name__}: call load first.")
     watcher = progress if callable(progress) else Printer() if progress else None
     checked = case.with_options(**options)
-    if checked.options.solver != "highs" and _STUDIES[checked.options.study] is not clear:
+    module, study = _STUDIES[checked.options.study]
+    if checked.options.solver != "highs" and module != "clearing":
         what = f"the {checked.options.study} study has its own solvers"
         raise CaseError(Problem("option solver", what, "Leave the option out."))
-    return _STUDIES[checked.options.study](checked, watcher)
+    return getattr(import_module(f"hydromkt.studies.{module}"), study)(checked, watcher)

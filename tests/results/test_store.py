@@ -58,3 +58,17 @@ def test_stored_results_open_whole_and_solve_to_the_same_value(folder):
     result = hm.load_result(folder)
     assert set(result.tables) == {path.stem for path in folder.glob("*.csv")}
     assert solve(result.case).objective == pytest.approx(result.objective, rel=1e-6)
+
+
+def test_a_network_of_one_bus_is_saved_with_its_report(tmp_path):
+    case = hm.Case(
+        "one bus",
+        options={"study": "dispatch"},
+        periods=1,
+        buses={"bus": ["a"]},
+        units=[{"unit": "g", "node": "a"}],
+        offers=[{"unit": "g", "quantity_mw": 9, "price_per_mwh": 4}],
+        loads=[{"node": "a", "load_mw": 5}],
+    )
+    solve(case).save(tmp_path)
+    assert hm.load_result(tmp_path).prices.price.tolist() == [4]

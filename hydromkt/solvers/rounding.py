@@ -61,7 +61,7 @@ def deepest_cut(amounts: np.ndarray, need: float, values: np.ndarray) -> Cut | N
     best, depth = None, _LEAST_DEPTH
     # Count from some state of each unit, in steps of some unit's size, and round up.
     for origin in (nearest, np.where(torn, 0, nearest), np.where(torn, levels[:, 1], nearest)):
-        for size in [*sizes, *sizes / 2, 1.01 * amounts.max()] if len(sizes) else ():
+        for size in [*sizes, *sizes / 2, amounts.max()] if len(sizes) else ():
             whole, part = divmod((need - origin.sum()) / size, 1)
             if not 0.01 < part < 0.999:
                 continue

@@ -2,6 +2,7 @@ import re
 
 import jupytext
 import nbformat
+import pandas as pd
 import pytest
 
 from hydromkt.book import reference
@@ -30,3 +31,14 @@ def test_chapter_becomes_a_plain_notebook(name):
     assert not re.search(r"```\{|\{(glue:text|paper|cite:t)\}", prose)
     if name != "introduction":
         assert prose.count("**Solution.**") >= 3
+
+
+def test_readme_counts_the_recorded_verdicts():
+    rows = pd.concat(map(pd.read_csv, ROOT.glob("data/published/*/figures.csv")))
+    readme, total = (ROOT / "README.md").read_text(encoding="utf-8"), rows.verdict.value_counts()
+    assert (
+        f"Of {len(rows)} published figures and findings, **{total.agrees} agree, "
+        f"{total.differs} differ and {total.unavailable} cannot"
+    ) in readme
+    for basis, own in pd.crosstab(rows.basis, rows.verdict).iterrows():
+        assert re.search(rf"\| {basis} \|[^|]*\| {own.agrees} \| {own.differs} \|", readme)

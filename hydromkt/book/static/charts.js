@@ -9,6 +9,7 @@
     const dark = document.documentElement.dataset.theme === "dark";
     for (const { element, spec } of charts) {
       const options = { renderer: "svg", actions: false, theme: dark ? "dark" : undefined };
+      options.config = dark ? { axis: { gridColor: "#3a3a3a" } } : {};
       window.vegaEmbed(element, { ...JSON.parse(spec), background: "transparent" }, options);
     }
   }

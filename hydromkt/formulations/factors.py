@@ -93,8 +93,8 @@ def define_lazy_line_limits(m: Model, system: System) -> None:
     else:
         for name in np.array(list(system.grid.lines))[np.isfinite(system.grid.capacity)].tolist():
             for t in m.periods:
-                _limit(m, system, name, t, 1)
-                _limit(m, system, name, t, -1)
+                limit_line(m, system, name, t, 1)
+                limit_line(m, system, name, t, -1)
 
 
 def limit_overloaded_lines(m: Model, system: System) -> int:
@@ -106,10 +106,10 @@ def limit_overloaded_lines(m: Model, system: System) -> int:
         relative = excess[over, t - 1] / (1 + system.grid.capacity[over])
         keys = [(names[k], t, int(np.sign(flows[k, t - 1]))) for k in over[np.argsort(-relative)]]
         for key in [key for key in keys if key not in m.line_limit][:ROWS_PER_ROUND]:
-            _limit(m, system, *key)
+            limit_line(m, system, *key)
     return len(m.line_limit) - before
 
 
-def _limit(m: Model, system: System, name: str, t: int, way: int) -> None:
+def limit_line(m: Model, system: System, name: str, t: int, way: int) -> None:
     flow = m.flows.weighted({name: 1.0}, t)
     m.line_limit[name, t, way] = None, way * flow, system.grid.lines[name].capacity_mw

@@ -27,7 +27,8 @@ _STATUS_NAMES = {
     _STATUS.kIterationLimit: "iteration_limit",
     _STATUS.kInterrupt: "interrupted",
 }
-_DEVEX, _HUGE = 1, 100_000
+_DEVEX = 1
+_HUGE, _LONG_RIVER = 100_000, 30_000  # rows
 _ZERO_DUAL = 1e-7
 _TIE_ITERATIONS = 20_000
 _LARGE = 30_000  # coefficients, above which an interior point beats a cold simplex
@@ -84,6 +85,10 @@ class Program:
             "variables": len(self.variables),
             "binaries": len(self.integers),
         }
+
+    @property
+    def huge(self) -> bool:
+        return len(self._rows) > _HUGE
 
     def sync(self) -> None:
         """Hand over the variables and constraints that the model has gained since last time."""
@@ -143,8 +148,9 @@ class Program:
             and not highs.getBasis().valid
         )
         self.set(solver="hipo" if cold or self.interior else "choose")
-        # Steepest-edge weights cost one solve for each row to set up.
-        self.set(simplex_dual_edge_weight_strategy=_DEVEX if len(self._rows) > _HUGE else -1)
+        # Steepest-edge weights cost one solve for each row to set up, and a river's are dense.
+        plain = self.huge or (self.suits_interior and len(self._rows) > _LONG_RIVER)
+        self.set(simplex_dual_edge_weight_strategy=_DEVEX if plain else -1)
         self.interior = False
         interrupted = run(highs, watcher, began)
         status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")

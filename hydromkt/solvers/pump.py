@@ -16,19 +16,20 @@ PENALTIES = (0.01, 0.03, 0.1)
 def pump(search: Search, statuses: Sequence[Sequence[Any]]) -> Outcome:
     """`statuses` holds each unit's on/off variables. The bound is that of the relaxation."""
     program = search.program
-    program.interior = True
-    relaxation = search.relax()
-    if relaxation.objective is None or not len(program.integers):
-        return relaxation
     units = [program.columns(variables) for variables in statuses]
-    pumped = _pump(search, np.concatenate([*units, np.empty(0, np.int32)]))
-    steady = [u for u in units if np.ptp(np.r_[pumped[u], pumped[u[0]].round()]) < 1e-6]
-    if steady:  # only units that stay on, or stay off, throughout
-        columns = np.concatenate(steady)
-        with program.fixed(columns, pumped[columns].round()):
+    with program.fixed(program.integers):  # undoes the fixing below, and the screen's
+        program.interior = True
+        relaxation = search.relax(screened=True)
+        if relaxation.objective is None or not len(program.integers):
+            return relaxation
+        pumped = _pump(search, np.concatenate([*units, np.empty(0, np.int32)]))
+        steady = [u for u in units if np.ptp(np.r_[pumped[u], pumped[u[0]].round()]) < 1e-6]
+        if steady:  # only units that stay on, or stay off, throughout
+            columns = np.concatenate(steady)
+            program.set_bounds(columns, pumped[columns].round(), pumped[columns].round())
             finished = search.within_bounds()
-        if search.found:
-            return search.outcome("optimal" if search.closed else _unproven(finished.status))
+            if search.found:
+                return search.outcome("optimal" if search.closed else _unproven(finished.status))
     return search.exhaust()  # nothing was fixed, or the fixing was infeasible: release it
 
 
@@ -43,7 +44,7 @@ def _pump(search: Search, on: np.ndarray) -> np.ndarray:
             costs = program.costs.copy()
             costs[on] += sign * share * search.scale / len(on) * (1 - 2 * values[on].round())
             program.set_objective(costs, program.offset, program.maximises)
-            program.interior = True
+            program.interior = not program.huge  # there the last basis is the quicker start
             if search.linear(search.deadline).objective is None:
                 break
             values = program.values

@@ -22,7 +22,7 @@ from hydromkt.solvers.search import Search
 from hydromkt.studies.compose import build_model
 from hydromkt.studies.covers import covers
 from hydromkt.studies.pricing import Multipliers
-from hydromkt.studies.screening import Screen, rivers_give_way, ties
+from hydromkt.studies.screening import Screen, foresee, rivers_give_way, ties
 from hydromkt.studies.tables import solution_tables
 
 
@@ -41,7 +41,7 @@ def clear(case: Case, watcher: Watcher | None) -> Result:
 def _clear(case: Case, watcher: Watcher | None) -> Result:
     began, options, system = perf_counter(), case.options, System(case)
     model = build_model(system)
-    model.screen = Screen(model, system)
+    model.screen = Screen(model, system, foresee(model, system))
     if rivers_give_way(model, system):
         model.ties = partial(ties, model, system)
     elif options.formulation == "tight":

@@ -7,12 +7,25 @@ from typing import Any
 import numpy as np
 
 from hydromkt.case.system import System
+from hydromkt.formulations.factors import limit_line
 from hydromkt.formulations.model import Model
 from hydromkt.solvers.program import Program
 from hydromkt.studies.pricing import Multipliers, nodal_prices
+from hydromkt.studies.sketch import Sketch, sketch
 
 LARGE_FLEET = 10_000  # statuses
 DEAR = 2.0  # times the median price of the units that are on at the start
+ABOVE_SKETCH = 1.1  # times the highest price that a sketch has at the unit's node
+
+
+def foresee(m: Model, system: System) -> Sketch | None:
+    """Start a large fleet on a grid with the limits of the lines that a sketch fills."""
+    if len(m.on) < LARGE_FLEET or not (system.uses_factors and system.options.lazy_rows):
+        return None
+    rough = sketch(system, system.options.time_limit / 5)
+    for key in rough.full_lines if rough else ():
+        limit_line(m, system, *key)
+    return rough
 
 
 def rivers_give_way(m: Model, system: System) -> bool:
@@ -34,8 +47,8 @@ def ties(m: Model, system: System) -> Iterator[Any]:
 class Screen:
     """`groups` holds the on/off variables of each unit or combined cycle that is left off."""
 
-    def __init__(self, m: Model, system: System) -> None:
-        self._m, self._system, self._units = m, system, self._dear_and_idle(m, system)
+    def __init__(self, m: Model, system: System, rough: Sketch | None = None) -> None:
+        self._m, self._system, self._units = m, system, self._dear_and_idle(m, system, rough)
         self.groups = [[m.on[i, t] for i in units for t in m.periods] for units in self._units]
 
     def gains(self, program: Program) -> np.ndarray:
@@ -66,7 +79,7 @@ class Screen:
         )
 
     @staticmethod
-    def _dear_and_idle(m: Model, system: System) -> list[list[str]]:
+    def _dear_and_idle(m: Model, system: System, rough: Sketch | None) -> list[list[str]]:
         terms = [(x, key) for x in system.sums.values() for own in x.terms.values() for key in own]
         # With a load in a limit, a node's price is not what its units are paid.
         if len(m.on) < LARGE_FLEET or any(key[0] == "load" for _, key in terms):
@@ -87,14 +100,16 @@ class Screen:
             | set(system.targets)
             | set(system.plants)
         )
-        dear, groups = DEAR * np.median(running) if running else np.inf, defaultdict(list)
+        usual = DEAR * np.median(running) if running else np.inf
+        dear, groups = {}, defaultdict(list)
         for i in m.committed:
+            dear[i] = ABOVE_SKETCH * rough.top_prices[system.node_of(i)] if rough else usual
             groups[system.units[i].cycle or (i,)].append(i)
         return [
             units
             for units in groups.values()
             if all(
-                price[i] > dear and not (system.was_on(i) or system.must_run[i] or i in needed)
+                price[i] > dear[i] and not (system.was_on(i) or system.must_run[i] or i in needed)
                 for i in units
             )
         ]

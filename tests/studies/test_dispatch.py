@@ -1,5 +1,5 @@
 import pytest
-from systems import dispatch_case, power, random_thermal, solve
+from systems import dispatch_case, network_case, power, random_thermal, solve
 
 import hydromkt as hm
 from hydromkt.studies import screening
@@ -59,3 +59,21 @@ def test_screening_dear_units_keeps_the_bound_valid(seed, monkeypatch):
     assert solve(case).objective == pytest.approx(optimum)
     loose = solve(case, gap=0.3)
     assert loose.bound - 1e-6 <= optimum <= loose.objective + 1e-6
+
+
+@pytest.mark.parametrize("method", ["exact", "pump"])
+def test_a_sketch_changes_where_the_search_begins_but_not_its_optimum(method, monkeypatch):
+    # The sketch fills line 1-3 and leaves `peak` idle. But `dam` cannot ramp as the sketch has it.
+    lines = [(1, 2, 0.1), (2, 3, 0.1), (1, 3, 0.1, {"capacity_mw": 80})]
+    units = {
+        "dam": (1, 200, 10, {"ramp_up_mw_per_h": 20}),
+        "gas": (2, 70, 30, {"min_power_mw": 10}),
+        "peak": (3, 100, 400, {"min_power_mw": 5}),
+    }
+    case, seen, foresee = network_case(lines, units, {3: [30, 150]}), [], screening.sketch
+    monkeypatch.setattr(screening, "LARGE_FLEET", 0)
+    monkeypatch.setattr(screening, "sketch", lambda *a: seen.append(foresee(*a)) or seen[0])
+    result = solve(case, method=method)
+    assert seen[0].full_lines == [("L3", 2, 1)]
+    assert seen[0].top_prices == pytest.approx({"1": 10, "2": 30, "3": 50})
+    assert result.objective == pytest.approx((30 + 50) * 10 + 70 * 30 + 30 * 400)

@@ -21,7 +21,7 @@ def network_chart(system: System, price: pd.Series, shadow: pd.Series, when: str
         [(n, x.from_bus, x.to_bus) for n, x in grid.lines.items()], columns=["line", "a", "b"]
     )
     lines = lines.join(buses[["x", "y"]], on="a", how="inner")
-    lines = lines.join(buses[["x", "y"]], on="b", how="inner", rsuffix="2")
+    lines = lines.join(buses[["x", "y"]].add_suffix("2"), on="b", how="inner")
     lines["shadow_price"] = lines.line.map(shadow)
     lines["state"] = np.where(lines.shadow_price > 1e-6, "congested", "not congested")
     text = f"Map of the network, with buses coloured by price {when} and congested lines marked"

@@ -27,7 +27,7 @@ class Day:
     """
 
     def __init__(self, model: Model, plants: list[str], penalty: float) -> None:
-        self.model, self._plants = model, plants
+        self.model = model
         model.missed = pyo.Var(plants, (1, -1), domain=pyo.NonNegativeReals)
         model.target = pyo.Constraint(
             plants, rule=lambda m, a: m.energy[a] + m.missed[a, 1] - m.missed[a, -1] == 0

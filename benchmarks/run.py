@@ -3,7 +3,7 @@
     python benchmarks/run.py [GROUP...] [--only TEXT] [--peers PYTHON]
 
 The groups are commitment, network, auction, national, scaling, start and smoke. All but the last
-run by default, which takes about an hour. They need the `benchmarks` extra.
+run by default, which takes about an hour and a quarter. They need the `benchmarks` extra.
 """
 
 import argparse
@@ -14,6 +14,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import geometric_mean
 from threading import Timer
 from time import perf_counter
 
@@ -69,7 +70,7 @@ def work(group: str) -> Iterator[Work]:
             2100,
         )
     elif group == "scaling":
-        sizes = {"base": ("20", "48"), "10x periods": ("20", "480"), "10x plants": ("200", "48")}
+        sizes = {"base": ("100", "48"), "10x periods": ("100", "480"), "10x plants": ("1000", "48")}
         yield (
             "scaling",
             {name: [str(HERE / "scaling.py"), *size] for name, size in sizes.items()},
@@ -121,6 +122,7 @@ def main() -> int:
     for group in options.groups or GROUPS:
         if group not in (*GROUPS, "smoke"):
             parser.error(f"no group '{group}'")
+        ratios = []
         for name, contenders, limit_s in work(group):
             answers = []
             for tool, arguments in contenders.items():
@@ -133,6 +135,11 @@ def main() -> int:
             if len(answers) == 2 and not agree(*answers):
                 print(f"{name}: THE ANSWERS DISAGREE", flush=True)
                 sound = False
+            elif len(answers) == 2:
+                ratios.append(answers[1]["wall_s"] / answers[0]["wall_s"])
+        if ratios:
+            mean = geometric_mean(ratios)
+            print(f"{group}: the first tool is {mean:.2f} times as fast, in geometric mean")
     return 0 if sound else 1
 
 

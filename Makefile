@@ -27,7 +27,7 @@ setup: .venv/installed
 
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[book,dessem,dev,sweep]"
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e ".[book,dev,sweep]"
 	touch $@
 
 clean:

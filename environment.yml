@@ -6,4 +6,4 @@ dependencies:
   - pip
   - pip:
       - -c constraints.txt
-      - -e .[book,dessem,lab]
+      - -e .[book,lab]

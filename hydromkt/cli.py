@@ -217,7 +217,7 @@ def _need_book_extra() -> None:
     from importlib.util import find_spec
 
     if not all(map(find_spec, ("papermill", "jupytext", "jupyter_book"))):
-        remedy = "Install hydromkt with its book extra: pip install '.[book]'."
+        remedy = "Install hydromkt with its book extra: pip install 'hydromkt[book]'."
         raise CaseError(Problem("hydromkt", "the book's tools are not installed", remedy))
 
 

@@ -31,7 +31,7 @@ def is_deck(folder: Path) -> bool:
 
 def read_deck(folder: Path) -> Case:
     if not find_spec("idessem"):
-        remedy = "Install hydromkt with its dessem extra: pip install '.[dessem]'."
+        remedy = "Install hydromkt with its dessem extra: pip install 'hydromkt[dessem]'."
         raise CaseError(Problem(str(folder), "reading a deck needs idessem", remedy))
     deck = Deck(folder)
     for part in _PARTS:

@@ -87,7 +87,7 @@ def _for_the_web(notebook: Any) -> Any:
             data = output.get("data", {})
             data.pop(LEDGER_MIME, None)
             if CHART_MIME in data:
-                data["text/html"] = _chart_html(data.pop(CHART_MIME))
+                output["data"] = {"text/html": _chart_html(data[CHART_MIME])}
     return notebook
 
 

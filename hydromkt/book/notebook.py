@@ -1,5 +1,6 @@
 """What a chapter calls: to quote a number, read a printed table and report to the ledger."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from importlib.util import find_spec
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import altair as alt
 import numpy as np
 import pandas as pd
+import vl_convert
 
 from hydromkt.book.ledger import PUBLISHED, Value, judge, load_figures
 from hydromkt.book.ledger_html import ledger_table
@@ -17,10 +19,11 @@ CHART_MIME = "application/vnd.vegalite.v5+json"  # JupyterLab draws this with no
 
 
 def _render_chart(spec: dict[str, Any], **options: Any) -> dict[str, Any]:
-    return {CHART_MIME: spec, "text/plain": spec.get("description", "chart")} | _as_html(spec)
+    # Other viewers get a picture. JupyterLab would prefer Altair's HTML, which needs the network.
+    picture = b64encode(vl_convert.vegalite_to_png(spec)).decode()
+    return {CHART_MIME: spec, "image/png": picture, "text/plain": spec.get("description", "chart")}
 
 
-_as_html = alt.renderers.get()  # for other notebook viewers
 alt.renderers.register("hydromkt", _render_chart)
 alt.renderers.enable("hydromkt")
 

@@ -6,6 +6,7 @@ python -m hydromkt.book.plain FOLDER [BUILD_FOLDER]
 import base64
 import re
 import sys
+from collections.abc import Container
 from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
@@ -23,18 +24,21 @@ from hydromkt.paths import ROOT
 _GLUE = "application/papermill.record/text/plain"
 _DIRECTIVE = re.compile(r"(?ms)^(`{3,}|:{3,})\{([\w-]+)\} ?([^\n]*)\n(.*?)^\1$")
 _ROLE = re.compile(r"\{([\w:]+)\}`([^`]+)`")
+_LINK = re.compile(r"\[([^\]]+)\]\(([\w./-]+)\.md\)")
+# Code and maths are matched too, so that the dollar signs inside them are passed over.
+_DOLLAR = re.compile(r"(?s)(\\\$)|(`+).*?\2|(\$\$?)(?:\\.|[^\\])*?\3")
 _TITLES = {"exercise": "**Exercise.**", "solution-start": "**Solution.**", "solution-end": ""}
 
 
 def plain_notebook(notebook: Any, root: Path, values: dict[str, Any]) -> Any:
     """With the book's own markup spelled out, and no output."""
-    plain = deepcopy(notebook)
+    plain, chapters = deepcopy(notebook), notebooks(root)
     plain.metadata.pop("jupytext", None)
     for cell in plain.cells:
         if cell.cell_type == "code":
             cell.outputs, cell.execution_count = [], None
         else:
-            cell.source = _markdown(cell.source, root, values)
+            cell.source = _markdown(cell.source, root, values, chapters)
     return plain
 
 
@@ -47,7 +51,7 @@ def glued_values(notebook: Any) -> dict[str, Any]:
     }
 
 
-def _markdown(text: str, root: Path, values: dict[str, Any]) -> str:
+def _markdown(text: str, root: Path, values: dict[str, Any], chapters: Container[str]) -> str:
     def directive(found: re.Match[str]) -> str:
         name, argument, body = (
             found[2],
@@ -89,8 +93,13 @@ def _markdown(text: str, root: Path, values: dict[str, Any]) -> str:
             else content
         )
 
+    def link(found: re.Match[str]) -> str:
+        return f"[{found[1]}]({found[2]}.ipynb)" if found[2] in chapters else found[1]
+
     text = re.sub(r"\$\$ \(([\w:-]+)\)", r"\\tag{\1}$$", _DIRECTIVE.sub(directive, text))
-    return re.sub(r"(?<=\]\()([\w-]+)\.md", r"\1.ipynb", _ROLE.sub(role, text))
+    text = _LINK.sub(link, _ROLE.sub(role, text))
+    # Jupyter typesets what lies between two escaped dollar signs, unless a tag parts them.
+    return _DOLLAR.sub(lambda found: r"<span>\$</span>" if found[1] else found[0], text)
 
 
 def write_all(folder: Path, build: Path) -> None:

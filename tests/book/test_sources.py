@@ -1,3 +1,4 @@
+import base64
 import re
 
 import jupytext
@@ -5,7 +6,7 @@ import nbformat
 import pandas as pd
 import pytest
 
-from hydromkt.book import reference
+from hydromkt.book import chart, reference
 from hydromkt.book.chapters import notebooks
 from hydromkt.book.equation_index import derived, implemented
 from hydromkt.book.plain import plain_notebook
@@ -31,6 +32,27 @@ def test_chapter_becomes_a_plain_notebook(name):
     assert not re.search(r"```\{|\{(glue:text|paper|cite:t)\}", prose)
     if name != "introduction":
         assert prose.count("**Solution.**") >= 3
+
+
+@pytest.mark.parametrize(
+    "written, plain",
+    [
+        (r"\$5 or \$6", r"<span>\$</span>5 or <span>\$</span>6"),
+        (r"$c = 5\,\text{\$}$ and `\$`", r"$c = 5\,\text{\$}$ and `\$`"),
+        (r"$$x$$ in R\$, $y$", r"$$x$$ in R<span>\$</span>, $y$"),
+        ("[head](head.md), [terms](glossary.md)", "[head](head.ipynb), terms"),
+    ],
+)
+def test_plain_notebook_keeps_money_out_of_maths_and_links_only_to_notebooks(written, plain):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(written)])
+    assert plain_notebook(notebook, ROOT, {}).cells[0].source == plain
+
+
+def test_a_notebook_chart_needs_no_network():
+    shown = chart(pd.DataFrame({"x": [1, 2]}), "Two points").mark_point().encode(x="x:Q")
+    bundle = shown._repr_mimebundle_()
+    assert set(bundle) == {"application/vnd.vegalite.v5+json", "image/png", "text/plain"}
+    assert base64.b64decode(bundle["image/png"]).startswith(b"\x89PNG")
 
 
 def test_readme_counts_the_recorded_verdicts():

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from math import inf
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ class Dive:
     """Call within `program.relaxed()` and `program.fixed(...)`, with the relaxation just solved.
 
     Binaries in `guesses` are left to the end, and then take the values that their function reads
-    from the model. A step that costs more than `patience` is retried in smaller parts.
+    from the model. A step that costs more than `patience` is retried in smaller parts, until
+    the clock passes `hurry`.
     """
 
     def __init__(
@@ -26,13 +28,10 @@ class Dive:
         solve: Callable[[], Outcome],
         guesses: Sequence[Guess],
         patience: float,
+        hurry: float = inf,
     ) -> None:
-        self._program, self._solve, self._guesses, self._patience = (
-            program,
-            solve,
-            guesses,
-            patience,
-        )
+        self._program, self._solve, self._guesses = program, solve, guesses
+        self._patience, self._hurry = patience, hurry
         self._sign = -1.0 if program.maximises else 1.0
 
     def run(self, start: Outcome) -> Outcome:
@@ -61,7 +60,8 @@ class Dive:
             count = max(1, min(most, int(BATCH_SHARE * len(loose))))
             batch = loose[np.argsort(distance[loose], kind="stable")][:count]
             chosen, levels = columns[batch], values[batch].round()
-            tried = self._try(chosen, levels, self._cost(now) + self._patience)
+            patience = self._patience if perf_counter() < self._hurry else inf
+            tried = self._try(chosen, levels, self._cost(now) + patience)
             if tried.status == "optimal":
                 now, most = tried, max(most, 2 * count)
             elif tried.status in ("time_limit", "interrupted"):

@@ -28,7 +28,8 @@ _STATUS_NAMES = {
     _STATUS.kInterrupt: "interrupted",
 }
 _DEVEX = 1
-_HUGE, _LONG_RIVER = 100_000, 30_000  # rows
+_FOURIER_MOTZKIN = 1 << 22
+_LONG_RIVER, _HUGE, _BEYOND_SIMPLEX = 30_000, 100_000, 300_000  # rows
 _ZERO_DUAL = 1e-7
 _TIE_ITERATIONS = 20_000
 _LARGE = 30_000  # coefficients, above which an interior point beats a cold simplex
@@ -142,7 +143,7 @@ class Program:
         searching = len(self.integers) > 0 and not self._relaxed
         self.set(time_limit=max(time_limit, 0.0) + (0 if searching else highs.getRunTime()))
         cold = (
-            self.suits_interior
+            (self.suits_interior or len(self._rows) > _BEYOND_SIMPLEX)
             and not searching
             and highs.getNumNz() > _LARGE
             and not highs.getBasis().valid
@@ -151,6 +152,8 @@ class Program:
         # Steepest-edge weights cost one solve for each row to set up, and a river's are dense.
         plain = self.huge or (self.suits_interior and len(self._rows) > _LONG_RIVER)
         self.set(simplex_dual_edge_weight_strategy=_DEVEX if plain else -1)
+        # On a large fleet's reserve rows this presolve rule takes minutes, and ignores the clock.
+        self.set(presolve_rule_off=_FOURIER_MOTZKIN if searching and self.huge else 0)
         self.interior = False
         interrupted = run(highs, watcher, began)
         status = _STATUS_NAMES.get(highs.getModelStatus(), "solver_error")

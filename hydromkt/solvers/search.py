@@ -96,7 +96,9 @@ class Search:
         return outcome
 
     def dive(self, relaxation: Outcome) -> None:
-        program, deadline = self.program, perf_counter() + 2 * _SHARE * self.seconds_left
+        program, hurry = self.program, perf_counter() + _SHARE * self.seconds_left
+        # A huge program's tree starts too slowly to use the time that a dive would give up.
+        deadline = self.deadline if program.huge else hurry + _SHARE * self.seconds_left
         patience = max(self.gap, 1e-4) * self.scale / 4
         program.set(
             simplex_iteration_limit=min(max(2000, program.size["constraints"] // 3), 30_000)
@@ -108,7 +110,7 @@ class Search:
             return self.linear(deadline) if cut else outcome
 
         with program.relaxed(), program.fixed(program.integers):
-            outcome = Dive(program, step, self._guesses, patience).run(relaxation)
+            outcome = Dive(program, step, self._guesses, patience, hurry).run(relaxation)
         program.set(simplex_iteration_limit=_NO_LIMIT)
         self._record(outcome)
 

@@ -15,6 +15,7 @@ from hydromkt.studies.sketch import Sketch, sketch
 
 LARGE_FLEET = 10_000  # statuses
 DEAR = 2.0  # times the median price of the units that are on at the start
+SPARE = 1.25  # times the load, to be met by units that are not left off
 ABOVE_SKETCH = 1.1  # times the highest price that a sketch has at the unit's node
 
 
@@ -42,6 +43,18 @@ def ties(m: Model, system: System) -> Iterator[Any]:
         owners = {system.units[i].owner if q == "power" else None for q, i in terms}
         if len(owners) > 1 or any(q != "power" or i in system.plants for q, i in terms):
             yield from m.measured[name, :]
+
+
+def merit_order_price(system: System, share: float) -> float:
+    """The highest price at which the offers, cheapest first, meet this share of a period's load."""
+    highest = -np.inf
+    for t, load in enumerate(system.load_matrix.sum(axis=0), 1):
+        blocks = sorted(
+            (b.price_per_mwh, b.quantity_mw) for own in system.offers.values() for b in own[t]
+        )
+        prices, sizes = np.array([*blocks, (np.inf, np.inf)]).T
+        highest = max(highest, prices[np.searchsorted(np.cumsum(sizes), share * load)])
+    return float(highest)
 
 
 class Screen:
@@ -101,6 +114,8 @@ class Screen:
             | set(system.plants)
         )
         usual = DEAR * np.median(running) if running else np.inf
+        if not system.plants:
+            usual = max(usual, merit_order_price(system, SPARE))
         dear, groups = {}, defaultdict(list)
         for i in m.committed:
             dear[i] = ABOVE_SKETCH * rough.top_prices[system.node_of(i)] if rough else usual

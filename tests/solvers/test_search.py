@@ -1,8 +1,11 @@
+import pyomo.environ as pyo
 import pytest
 from systems import dispatch_case, network_case, random_thermal, solve
 
 import hydromkt as hm
 from hydromkt.solvers import running
+from hydromkt.solvers.diving import Dive
+from hydromkt.solvers.program import Program
 
 
 @pytest.fixture(scope="module")
@@ -79,3 +82,16 @@ def test_both_sides_of_a_conflict_are_named():
     dam = {"plant": "dam", "max_volume_hm3": 5, "initial_volume_hm3": 1, "min_release_m3s": 200}
     with pytest.raises(hm.SolveError, match="the least release of 'dam' in periods 1-2"):
         solve(dispatch_case([50, 50], {"a": (100, 10)}, plants=[dam]))
+
+
+@pytest.mark.parametrize("hurry, cost", [(float("inf"), 10), (0.0, 60)])
+def test_a_late_dive_takes_a_costly_rounding_that_it_would_have_reversed(hurry, cost):
+    # The relaxation has on = 0.3. Rounding down costs 60, and rounding up 10.
+    m = pyo.ConcreteModel()
+    m.on, m.short = pyo.Var(domain=pyo.Binary), pyo.Var(bounds=(0, 30))
+    m.load_met = pyo.Constraint(expr=100 * m.on + m.short >= 30)
+    m.objective = pyo.Objective(expr=10 * m.on + 2 * m.short)
+    program = Program(m)
+    with program.relaxed(), program.fixed(program.integers):
+        dive = Dive(program, program.solve, [], patience=1.0, hurry=hurry)
+        assert dive.run(program.solve()).objective == pytest.approx(cost)

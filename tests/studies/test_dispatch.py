@@ -2,6 +2,7 @@ import pytest
 from systems import dispatch_case, network_case, power, random_thermal, solve
 
 import hydromkt as hm
+from hydromkt.case.system import System
 from hydromkt.studies import screening
 
 
@@ -56,9 +57,18 @@ def test_screening_dear_units_keeps_the_bound_valid(seed, monkeypatch):
     optimum = solve(case).objective
     monkeypatch.setattr(screening, "LARGE_FLEET", 0)
     monkeypatch.setattr(screening, "DEAR", 0.0)
+    monkeypatch.setattr(screening, "SPARE", 0.0)
     assert solve(case).objective == pytest.approx(optimum)
     loose = solve(case, gap=0.3)
     assert loose.bound - 1e-6 <= optimum <= loose.objective + 1e-6
+
+
+@pytest.mark.parametrize("share, price", [(0.5, 10), (1, 30), (1.25, 80), (2, float("inf"))])
+def test_merit_order_price_is_that_of_the_peak(share, price):
+    case = dispatch_case(
+        [50, 140], {"oil": (50, 80, {}), "dam": (100, 10, {}), "gas": (60, 30, {})}
+    )
+    assert screening.merit_order_price(System(case), share) == price
 
 
 @pytest.mark.parametrize("method", ["exact", "pump"])

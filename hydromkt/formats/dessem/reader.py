@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hydromkt.case.case import Case
 from hydromkt.errors import CaseError, Problem
-from hydromkt.formats.dessem import electric, future, hydro, market, river_rules, thermal
+from hydromkt.formats.dessem import electric, future, hydro, market, river_rules, thermal, waterways
 from hydromkt.formats.dessem.deck import Deck
 
 GAP = 0.005
@@ -16,7 +16,7 @@ _PARTS = (
     market.read_contracts,
     market.read_renewables,
     hydro.read_plants,
-    hydro.read_waterways,
+    waterways.read_waterways,
     thermal.read_units,
     river_rules.read_rules,
     electric.read_reserves,
